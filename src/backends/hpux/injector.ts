@@ -1,0 +1,53 @@
+import type { Injector, Limits, Naming, Terminal } from '../../core/backend.ts';
+import { OnptsError } from '../../core/errors.ts';
+import type { Host } from '../../core/host.ts';
+import { Streams } from '../shared/streams.ts';
+import { systemVInjector } from '../shared/system-v.ts';
+import * as abi from './abi.ts';
+import { parseSlaveName } from './names.ts';
+import { openClassicPty, openStreamsPty } from './own-pty.ts';
+import { tiocstiFinder } from './tiocsti.ts';
+
+/** At MAX_INPUT bytes the whole queue is flushed in silence. Its value is unconfirmed, so these stay under POSIX's least, 255. */
+const LIMITS: Limits = { capacity: 200, burst: 64, longestLine: 250 };
+
+export function hpuxInjector(host: Host, naming: Naming): Injector {
+  const streams = new Streams(host, abi.STREAMS);
+  const tiocsti = tiocstiFinder(host);
+
+  return {
+    ptyKinds: [
+      { name: 'STREAMS pty', required: true, open: () => openStreamsPty(host) },
+      { name: 'classic pty', required: false, open: () => openClassicPty(host) },
+    ],
+    ...systemVInjector(host, naming, {
+      createFlags: abi.O_RDWR | abi.O_CREAT,
+      slave: (terminal) => ({
+        // Without O_NDELAY, opening a classic slave waits for a master. There is no O_NOFOLLOW: the device number is checked.
+        openFlags: abi.O_RDWR | abi.O_NOCTTY | (isClassic(terminal) ? abi.O_NDELAY : abi.O_NONBLOCK),
+        requests: { getModes: abi.TCGETATTR, countUnread: abi.FIONREAD, getForegroundGroup: abi.TIOCGPGRP },
+        termios: abi.TERMIOS,
+        limits: () => LIMITS,
+        hasInput: async (fd) => !isClassic(terminal) && streams.hasMessages(fd),
+        explain,
+      }),
+      typeRequest: (terminal) => (isClassic(terminal) ? tiocsti.classic() : tiocsti.streams()),
+      assertTypable: async (fd, terminal) =>
+        isClassic(terminal) ? undefined : streams.assertTerminalModules(fd, terminal.name),
+      // A full queue empties itself here.
+      makeRoomForSignal: () => Promise.resolve(),
+    }),
+  };
+}
+
+function isClassic({ name }: Terminal): boolean {
+  return parseSlaveName(name)?.family === 'classic';
+}
+
+function explain(call: 'open' | 'type', errno: string, { name }: Terminal): OnptsError | undefined {
+  if (call !== 'type' || (errno !== 'EPERM' && errno !== 'EACCES')) return undefined;
+  return new OnptsError(
+    'KERNEL_REFUSED',
+    `The kernel refuses TIOCSTI on ${name} (${errno}). It takes root, or the DEVOPS privilege.`,
+  );
+}

@@ -1,0 +1,72 @@
+import { OnptsError } from '../../core/errors.ts';
+import type { TermiosLayout } from '../shared/termios.ts';
+
+/** The numbers that differ between processors, from the kernel's asm/ioctls.h, asm/termbits.h and asm/fcntl.h. */
+export interface Abi {
+  TIOCSTI: number;
+  FIONREAD: number;
+  TCGETS: number;
+  TCFLSH: number;
+  TIOCGPTN: number;
+  TIOCSPTLCK: number;
+  O_NOFOLLOW: number;
+  termios: TermiosLayout;
+}
+
+export const O_WRONLY = 1;
+export const O_RDWR = 2;
+export const O_ACCMODE = 3;
+export const O_NOCTTY = 0o400;
+export const O_NONBLOCK = 0o4000;
+const O_APPEND = 0o2000;
+const O_DSYNC = 0o10000;
+
+/**
+ * Flags that mean nothing to a terminal. Every onpts opens slaves write-only and with these, so that one that waits
+ * for its turn is not taken for a root program that could read what is typed.
+ */
+export const SENDER_MARK = O_APPEND | O_DSYNC | O_NONBLOCK;
+
+const GENERIC: Abi = {
+  TIOCSTI: 0x5412,
+  FIONREAD: 0x541b,
+  TCGETS: 0x5401,
+  TCFLSH: 0x540b,
+  TIOCGPTN: 0x80045430,
+  TIOCSPTLCK: 0x40045431,
+  O_NOFOLLOW: 0o400000,
+  termios: {
+    size: 36,
+    characters: 17,
+    slots: { interrupt: 0, otherSignals: [1, 10], kill: 3, endOfFile: 4, otherLineEnds: [11], literalNext: 15 },
+    disabled: [0],
+    local: { ISIG: 0x1, ICANON: 0x2, ECHO: 0x8, NOFLSH: 0x80, IEXTEN: 0x8000 },
+  },
+};
+
+const ARM: Abi = { ...GENERIC, O_NOFOLLOW: 0o100000 };
+
+const POWERPC: Abi = {
+  TIOCSTI: 0x5412,
+  FIONREAD: 0x4004667f,
+  TCGETS: 0x402c7413,
+  TCFLSH: 0x2000741f,
+  TIOCGPTN: 0x40045430,
+  TIOCSPTLCK: 0x80045431,
+  O_NOFOLLOW: 0o100000,
+  termios: {
+    size: 44,
+    characters: 16,
+    slots: { interrupt: 0, otherSignals: [1, 12], kill: 3, endOfFile: 4, otherLineEnds: [6], literalNext: 15 },
+    disabled: [0],
+    local: { ISIG: 0x80, ICANON: 0x100, ECHO: 0x8, NOFLSH: 0x80000000, IEXTEN: 0x400 },
+  },
+};
+
+/** `machine` is as `uname -m` prints it. */
+export function abiOf(machine: string): Abi {
+  if (/^(x86_64|i\d86|riscv|loongarch|s390)/.test(machine)) return GENERIC;
+  if (/^(aarch64|arm)/.test(machine)) return ARM;
+  if (machine.startsWith('ppc')) return POWERPC;
+  throw new OnptsError('UNSUPPORTED', `onpts does not know the ioctl numbers of Linux on ${machine}.`);
+}

@@ -1,0 +1,102 @@
+import { isSameIdentity, type Injector, type Limits, type PtyKind, type Terminal } from '../../core/backend.ts';
+import { hangupError, OnptsError } from '../../core/errors.ts';
+import type { Host } from '../../core/host.ts';
+import { readUint32 } from '../shared/integers.ts';
+import { OwnPty, succeed } from '../shared/own-pty.ts';
+import { Slave, type SlaveDialect } from '../shared/slave.ts';
+import { toTerminal } from '../shared/terminal.ts';
+import { abiOf, O_NOCTTY, O_RDWR, O_WRONLY, SENDER_MARK, type Abi } from './abi.ts';
+
+/** n_tty keeps 4,095 bytes. Past that TIOCSTI drops the byte and still returns 0. */
+const LIMITS: Limits = { capacity: 4095, burst: 4095, longestLine: 4095 };
+/** With PARMRK the byte 0xff takes two places. */
+const PARITY_MARK_LIMITS: Limits = { capacity: 2040, burst: 2040, longestLine: 2040 };
+const PARMRK = 0x8;
+const TCIFLUSH = 0;
+
+export function linuxInjector(host: Host): Injector {
+  const abi = abiOf(host.facts.machine);
+  const dialect: SlaveDialect = {
+    openFlags: O_WRONLY | O_NOCTTY | abi.O_NOFOLLOW | SENDER_MARK,
+    requests: { getModes: abi.TCGETS, countUnread: abi.FIONREAD },
+    termios: abi.termios,
+    limits: (termios) => (readUint32(host, termios) & PARMRK ? PARITY_MARK_LIMITS : LIMITS),
+    hasInput: async (fd) => (await host.isReadable(fd)).value === true,
+    explain: () => undefined,
+  };
+
+  async function assertTypable(slave: Slave, terminal: Terminal): Promise<void> {
+    // The kernel checks permission before it fetches the byte, so a null pointer asks without typing.
+    const [status, probe] = await Promise.all([slave.verify(), host.ioctl(slave.fd, abi.TIOCSTI, 0)]);
+    const { identity } = toTerminal(terminal.name, terminal.path, status, status.changed);
+    if (!isSameIdentity(identity, terminal.identity)) throw hangupError(terminal.name);
+    if (probe.errno === 'EFAULT') return;
+    // A hang-up gives EIO too, but then so does a look.
+    await slave.look();
+    throw kernelRefusal(probe.errno, host.facts.release);
+  }
+
+  async function tryLock(slave: Slave, { name }: Terminal): Promise<boolean> {
+    const locked = await host.tryLock(slave.fd);
+    if (locked.errno !== undefined) throw new OnptsError('SYSTEM_ERROR', `Cannot lock ${name} (${locked.errno}).`);
+    return locked.value;
+  }
+
+  return {
+    peek: (terminal) => Slave.peek(host, terminal, dialect),
+    ptyKinds: [{ name: 'pty', required: true, open: () => openOwnPty(host, abi) }],
+
+    async open(terminal, takeTurn) {
+      // While the slave is open its number cannot be reused, so it is opened before the wait for the lock.
+      const slave = await Slave.open(host, terminal, dialect);
+      try {
+        await assertTypable(slave, terminal);
+        await takeTurn(() => tryLock(slave, terminal));
+      } catch (error) {
+        await slave.close();
+        throw error;
+      }
+      return {
+        look: () => slave.look(),
+        type: (bytes) => slave.type(abi.TIOCSTI, bytes),
+        // A full queue drops Ctrl-C like any other byte.
+        makeRoomForSignal: async () => void (await host.ioctl(slave.fd, abi.TCFLSH, TCIFLUSH)),
+        close: () => slave.close(),
+      };
+    },
+  };
+}
+
+function kernelRefusal(errno: string | undefined, release: string): OnptsError {
+  const refuse = (message: string): OnptsError => new OnptsError('KERNEL_REFUSED', message);
+  // Only these kernels apply the switch to root. Elsewhere it would open no other terminal.
+  if (errno === 'EIO' && /^6\.[234]\./.test(release)) {
+    return refuse(
+      `Linux ${release} refuses TIOCSTI even to root. Upgrade the kernel, or set the sysctl dev.tty.legacy_tiocsti to 1.`,
+    );
+  }
+  if (errno === 'EPERM' || errno === 'EIO') {
+    return refuse(
+      'The kernel refuses TIOCSTI: root lacks CAP_SYS_ADMIN here, as in a container.\nRun onpts on the host, or give the container that capability.',
+    );
+  }
+  return refuse(
+    `The kernel refuses TIOCSTI (${errno ?? 'it is ignored'}). A seccomp filter or a security module may forbid it.`,
+  );
+}
+
+function openOwnPty(host: Host, abi: Abi): ReturnType<PtyKind['open']> {
+  return OwnPty.build(host, async (pty) => {
+    const fromLibrary = await host.openPty();
+    if (fromLibrary.errno !== 'ENOSYS') {
+      const { master, path } = succeed('posix_openpt', fromLibrary);
+      pty.adopt(master);
+      return { path };
+    }
+    // What the C library does. devpts makes the opener the owner, so grantpt has nothing to do.
+    const master = await pty.open('/dev/ptmx', O_RDWR | O_NOCTTY);
+    succeed('unlockpt', await host.ioctl(master, abi.TIOCSPTLCK, Buffer.alloc(4)));
+    const { data } = succeed('ptsname', await host.ioctl(master, abi.TIOCGPTN, Buffer.alloc(4)));
+    return { path: `/dev/pts/${readUint32(host, data)}` };
+  });
+}

@@ -1,0 +1,109 @@
+import type { Limits, QueueState, Terminal } from '../../core/backend.ts';
+import { hangupError, OnptsError } from '../../core/errors.ts';
+import { isCharacterDevice, type FileStatus, type Host, type Outcome } from '../../core/host.ts';
+import { readUint32 } from './integers.ts';
+import { parseModes, type TermiosLayout } from './termios.ts';
+
+/** How one system opens a slave and asks about its input queue. */
+export interface SlaveDialect {
+  openFlags: number;
+  requests: { getModes: number; countUnread: number; getForegroundGroup?: number };
+  termios: TermiosLayout;
+  limits(termios: Buffer): Limits;
+  /** Whether a read would return now, if only with end of file. */
+  hasInput(fd: number): Promise<boolean>;
+  /** The system's own reason for a failure, if it has one. */
+  explain(call: 'open' | 'type', errno: string, terminal: Terminal): OnptsError | undefined;
+}
+
+const HANGUP_ERRORS = ['EIO', 'ENXIO', 'ENOENT'];
+
+/** One open descriptor of a pty slave. */
+export class Slave {
+  readonly fd: number;
+  readonly #host: Host;
+  readonly #terminal: Terminal;
+  readonly #dialect: SlaveDialect;
+
+  private constructor(host: Host, terminal: Terminal, dialect: SlaveDialect, fd: number) {
+    this.fd = fd;
+    this.#host = host;
+    this.#terminal = terminal;
+    this.#dialect = dialect;
+  }
+
+  static async open(host: Host, terminal: Terminal, dialect: SlaveDialect): Promise<Slave> {
+    const { value: fd, errno } = await host.open(terminal.path, dialect.openFlags);
+    if (errno !== undefined) throw dialect.explain('open', errno, terminal) ?? failure('open', errno, terminal);
+    return new Slave(host, terminal, dialect, fd);
+  }
+
+  static async peek(host: Host, terminal: Terminal, dialect: SlaveDialect): Promise<QueueState | null> {
+    const slave = await Slave.open(host, terminal, dialect).catch(unlessHostIsLost);
+    if (!slave) return null;
+    const [state] = await Promise.all([slave.look().catch(unlessHostIsLost), slave.close()]);
+    return state;
+  }
+
+  /** Throws unless the descriptor is the device that was judged, with the same owner. */
+  async verify(): Promise<FileStatus> {
+    const status = this.#value(await this.#host.fstat(this.fd));
+    const { filesystem, device, ownerUid, name } = this.#terminal;
+    const isSame = status.filesystem === filesystem && status.device === device && status.uid === ownerUid;
+    if (!isCharacterDevice(status) || !isSame) throw hangupError(name);
+    return status;
+  }
+
+  async look(): Promise<QueueState> {
+    const host = this.#host;
+    const { requests, termios } = this.#dialect;
+    const [count, hasInput, group, modes] = await Promise.all([
+      host.ioctl(this.fd, requests.countUnread, Buffer.alloc(4)),
+      this.#dialect.hasInput(this.fd),
+      requests.getForegroundGroup === undefined
+        ? undefined
+        : host.ioctl(this.fd, requests.getForegroundGroup, Buffer.alloc(4)),
+      // Last, since a program can change its modes at any moment while the count only falls.
+      host.ioctl(this.fd, requests.getModes, Buffer.alloc(termios.size)),
+    ]);
+    const unread = readUint32(host, this.#value(count).data);
+    const { data } = this.#value(modes);
+    return {
+      unread,
+      empty: unread === 0 && !hasInput,
+      modes: parseModes(host, data, termios),
+      limits: this.#dialect.limits(data),
+      foregroundGroup: group?.value ? readUint32(host, group.value.data) : null,
+    };
+  }
+
+  async type(request: number, bytes: Uint8Array): Promise<{ typed: number; error?: OnptsError }> {
+    const { count, errno } = await this.#host.ioctlEachByte(this.fd, request, bytes);
+    if (errno === undefined || errno === 'EAGAIN' || errno === 'EINTR') return { typed: count };
+    const terminal = this.#terminal;
+    return {
+      typed: count,
+      error: this.#dialect.explain('type', errno, terminal) ?? failure('type into', errno, terminal),
+    };
+  }
+
+  close(): Promise<void> {
+    return this.#host.close(this.fd);
+  }
+
+  #value<T>(outcome: Outcome<T>): T {
+    if (outcome.errno !== undefined) throw failure('query', outcome.errno, this.#terminal);
+    return outcome.value;
+  }
+}
+
+function failure(verb: string, errno: string, { name }: Terminal): OnptsError {
+  return HANGUP_ERRORS.includes(errno)
+    ? hangupError(name)
+    : new OnptsError('SYSTEM_ERROR', `Cannot ${verb} ${name} (${errno}).`);
+}
+
+function unlessHostIsLost(error: unknown): null {
+  if (error instanceof OnptsError && error.code !== 'HOST_UNREACHABLE') return null;
+  throw error;
+}

@@ -1,0 +1,45 @@
+import { OnptsError, usageError } from './errors.ts';
+import type { Host } from './host.ts';
+import type { Caller } from './policy.ts';
+import { lastLine, quoted } from './text.ts';
+
+export function isPlainAccountName(name: string): boolean {
+  return /^[A-Za-z_][A-Za-z0-9_.-]{0,63}$/.test(name);
+}
+
+/** An account's ids, from `id` so that directory services count. With no name, those of the host's own process. */
+export async function lookUpAccount(host: Host, name?: string): Promise<Caller> {
+  if (name !== undefined && !/^[^\0-][^\0]*$/.test(name)) throw usageError(`${quoted(name)} is not an account name.`);
+  const { status, stdout, stderr } = await host.run(name === undefined ? ['id'] : ['id', name]);
+  if (status !== 0 && status !== 127 && name !== undefined) throw usageError(`There is no user ${quoted(name)}.`);
+
+  // Every system prints "uid=1(a) gid=2(b)", but illumos and HP-UX may leave the groups to -G.
+  const line = stdout.toString();
+  const [, uid, gid] = /^uid=(\d+).*? gid=(\d+)/.exec(line) ?? [];
+  if (uid === undefined || gid === undefined)
+    throw new OnptsError('SYSTEM_ERROR', `Cannot look up the account: id failed (${lastLine(stderr)}).`);
+  const listed = / groups=(.*)/.exec(line)?.[1]?.replace(/\([^)]*\)| context=.*/g, '');
+  const groups = listed ?? (await host.run(['id', '-G', ...(name === undefined ? [] : [name])])).stdout.toString();
+  return {
+    uid: Number(uid),
+    gid: Number(gid),
+    groups: groups
+      .split(/[\s,]+/)
+      .filter((word) => /^\d+$/.test(word))
+      .map(Number),
+  };
+}
+
+/** User names for display. A uid with no name is shown as its number. */
+export async function userNames(host: Host, uids: number[]): Promise<(uid: number) => string> {
+  const names = new Map<number, string>();
+  const learn = (records: Buffer | undefined): void => {
+    for (const [name, , uid] of (records?.toString().split('\n') ?? []).map((record) => record.split(':'))) {
+      if (name && uid && !names.has(Number(uid))) names.set(Number(uid), name);
+    }
+  };
+  learn((await host.readFiles(['/etc/passwd']))[0]?.value);
+  const unknown = [...new Set(uids)].filter((uid) => !names.has(uid));
+  if (unknown.length > 0) learn((await host.run(['getent', 'passwd', ...unknown.map(String)])).stdout);
+  return (uid) => names.get(uid) ?? String(uid);
+}

@@ -1,0 +1,169 @@
+import type { OnptsError } from './errors.ts';
+import type { Host } from './host.ts';
+
+/** What the core needs to know of one Unix. */
+export interface Backend {
+  readonly platform: 'linux' | 'illumos' | 'hpux';
+  readonly host: Host;
+  readonly naming: Naming;
+  readonly processes: Processes;
+  readonly injector: Injector;
+}
+
+export interface Naming {
+  /** Every terminal in use. */
+  list(): Promise<Terminal[]>;
+  /** The terminal that a user's spelling of its name means, if it is in use. */
+  find(spelling: string): Promise<Terminal | null>;
+}
+
+export interface Terminal {
+  /** Such as `pts/2`. */
+  name: string;
+  path: string;
+  ownerUid: number;
+  filesystem: number;
+  device: number;
+  /** Differs once the name has gone to another terminal. Compare with `isSameIdentity`. */
+  identity: string;
+  /** The session that it controls, or null for none, on systems where the device alone does not tell a live terminal. */
+  session?: number | null;
+  /** When its input was last read, in seconds since the epoch. */
+  lastInput: number;
+}
+
+/** An identity may end in a time, which some hosts know only to the second. */
+export function isSameIdentity(a: string, b: string): boolean {
+  return a === b || a.startsWith(`${b}.`) || b.startsWith(`${a}.`);
+}
+
+export interface Processes {
+  scan(request: ScanRequest): Promise<ProcessTable>;
+  /** The distinct credentials of each process's threads. A process that has exited is left out. */
+  credentials(pids: number[], callerUid: number): Promise<Map<number, Credentials[] | Unreadable>>;
+  details(pids: number[]): Promise<Map<number, ProcessDetails>>;
+  /** The files that these processes have open. Throws UNSUPPORTED where the system cannot tell. */
+  openFiles(pids: number[]): Promise<{ pid: number; path: string }[]>;
+  /** What this enumerator cannot see, in words for the user. */
+  blindSpots(): Promise<string[]>;
+}
+
+export interface ScanRequest {
+  /** The terminals that the entries should name. */
+  terminals: Terminal[];
+  /** Only these processes, instead of all. */
+  pids?: number[];
+  /** Also find who holds the terminals open, which costs far more. */
+  holders?: boolean;
+}
+
+export interface ProcessTable {
+  entries: ProcessEntry[];
+  /** Records that could not be read or parsed. */
+  gaps: Unreadable[];
+}
+
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  group: number;
+  session: number;
+  command: string;
+  state: 'running' | 'sleeping' | 'stopped' | 'zombie';
+  hasTerminal: boolean;
+  /** Its controlling terminal, if that is one of those asked about. */
+  terminal: string | null;
+  /** The foreground process group of its controlling terminal, where the process record says. */
+  foregroundGroup: number | null;
+  /** Those of the terminals asked about that it holds open. */
+  holds: string[];
+}
+
+export interface Unreadable {
+  problem: string;
+  /** The system withheld the record, as it does with other users' records unless root asks. */
+  withheld: boolean;
+}
+
+/** Ids that the platform has or shows: `real` and `effective` always. */
+export interface IdSet {
+  real: number;
+  effective: number;
+  saved?: number;
+  fileSystem?: number;
+}
+
+export interface Credentials {
+  uids: IdSet;
+  gids: IdSet;
+  groups: number[];
+  /** Capabilities or privileges beyond those of the caller's ordinary login. */
+  extraPrivileges: string[];
+}
+
+export interface ProcessDetails {
+  args: string[] | null;
+  cwd: string | null;
+}
+
+export interface Injector {
+  /**
+   * Opens the terminal for one send and verifies that it is still the one given.
+   * `takeTurn` must be awaited with the terminal's lock, before or after opening as the platform needs.
+   */
+  open(terminal: Terminal, takeTurn: (tryLock: () => Promise<boolean>) => Promise<void>): Promise<OpenTerminal>;
+  /** A look at a terminal in use that disturbs nothing. Null if it cannot be opened. */
+  peek(terminal: Terminal): Promise<QueueState | null>;
+  /** The kinds of pty that this Unix has, each able to open a new one for a proof. */
+  readonly ptyKinds: PtyKind[];
+}
+
+export interface PtyKind {
+  name: string;
+  /** False where the system itself may not support typing into this kind. */
+  required: boolean;
+  open(): Promise<{ path: string; close(): Promise<void> }>;
+}
+
+export interface OpenTerminal {
+  /** Throws HANGUP once the terminal is gone. */
+  look(): Promise<QueueState>;
+  /** Types without pacing. Fewer bytes and no error means "try the rest later". */
+  type(bytes: Uint8Array): Promise<{ typed: number; error?: OnptsError }>;
+  /** Makes sure that a signal character finds room. It may discard unread input, as that character will. */
+  makeRoomForSignal(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface QueueState {
+  /** Bytes that the program could read now. In line mode an unfinished line is not counted. */
+  unread: number;
+  /** Nothing waits at all: not even an end-of-file mark, which `unread` misses. */
+  empty: boolean;
+  modes: Modes;
+  limits: Limits;
+  /** For systems whose process records do not say. */
+  foregroundGroup: number | null;
+}
+
+export interface Modes {
+  lineMode: boolean;
+  echo: boolean;
+  /** The bytes that finish a line, `endOfFile` among them. */
+  lineEnds: number[];
+  /** The bytes that raise a signal and wipe the queue. */
+  signals: number[];
+  interrupt: number | null;
+  endOfFile: number | null;
+  killLine: number | null;
+  literalNext: number | null;
+}
+
+export interface Limits {
+  /** Unread bytes that the queue is certain to hold. */
+  capacity: number;
+  /** The most to type between two looks. */
+  burst: number;
+  /** The longest line in line mode, without its end. */
+  longestLine: number;
+}

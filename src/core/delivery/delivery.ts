@@ -1,0 +1,170 @@
+import type { OpenTerminal, QueueState, Terminal } from '../backend.ts';
+import { OnptsError } from '../errors.ts';
+import { countOf } from '../text.ts';
+import { breathe, now, sleep, throwIfAborted, watch } from '../time.ts';
+import type { Gate } from './gate.ts';
+import { lineTooLongError, Pacer } from './pacing.ts';
+import type { DeliveryOptions, Script, Stroke } from './typist.ts';
+import { Wait } from './wait.ts';
+
+/** How long a program may take to read what a signal would wipe, or to leave line mode for a long line. */
+const GRACE_MS = 2000;
+/** Shells drop what they read while they handle a signal. */
+const AFTER_SIGNAL_MS = 60;
+const IDLE_CHECK_MS = 250;
+/** While no input comes, checks take at most this share of the time. */
+const IDLE_CHECK_SHARE = 1 / 50;
+
+/** One send to one terminal that is open and locked. */
+export class Delivery {
+  bytesTyped = 0;
+  /** Bytes handed to the host whose fate is not known yet. */
+  bytesInFlight = 0;
+  readonly #terminal: Terminal;
+  readonly #device: OpenTerminal;
+  readonly #gate: Gate;
+  readonly #options: DeliveryOptions;
+  readonly #pacer = new Pacer();
+  #sawRawMode = false;
+  #signalledAt = -Infinity;
+  #typedSinceSignal = 0;
+
+  constructor(terminal: Terminal, device: OpenTerminal, gate: Gate, options: DeliveryOptions) {
+    this.#terminal = terminal;
+    this.#device = device;
+    this.#gate = gate;
+    this.#options = options;
+  }
+
+  async perform(script: Script): Promise<void> {
+    const [state] = await Promise.all([this.#look(), this.#gate.renew(this.#terminal)]);
+    const strokes = script(state);
+    for (let next = await this.#watchWhile(strokes.next()); !next.done; next = await this.#watchWhile(strokes.next())) {
+      if (!this.#options.dryRun) await this.#play(next.value);
+    }
+  }
+
+  async #play(stroke: Stroke): Promise<void> {
+    if (stroke === 'drain') return this.#drain();
+    let wait = this.#waitForReader();
+    for (let rest = stroke; rest.length > 0;) {
+      const sinceSignal = now() - this.#signalledAt;
+      if (sinceSignal < AFTER_SIGNAL_MS) await sleep(AFTER_SIGNAL_MS - sinceSignal, this.#options.signal);
+
+      const typed = await this.#step(rest, wait);
+      rest = rest.subarray(typed);
+      if (typed === 0) await wait.pause();
+      else {
+        wait = this.#waitForReader();
+        await breathe();
+      }
+    }
+  }
+
+  /** Types as much as is safe now, and returns how much that was. */
+  async #step(bytes: Uint8Array, wait: Wait): Promise<number> {
+    const state = await this.#look();
+    const step = this.#pacer.plan(bytes, state);
+    switch (step.kind) {
+      case 'type':
+        return this.#burst(bytes.subarray(0, step.length), state);
+      case 'signal':
+        return this.#signal(bytes.subarray(0, 1), state);
+      case 'lineTooLong':
+        return this.#holdLongLine(state, wait);
+      case 'wait':
+        return 0;
+    }
+  }
+
+  async #burst(bytes: Uint8Array, state: QueueState): Promise<number> {
+    // Nothing may be awaited between the last test of the gate and the typing.
+    while (!this.#gate.isOpen(this.#terminal)) await this.#gate.renew(this.#terminal);
+    throwIfAborted(this.#options.signal);
+    this.bytesInFlight = bytes.length;
+    const { typed, error } = await this.#device.type(bytes);
+    this.bytesInFlight = 0;
+    this.bytesTyped += typed;
+    this.#typedSinceSignal += typed;
+    this.#pacer.record(bytes.subarray(0, typed), state.modes);
+    this.#options.onProgress?.(this.bytesTyped);
+    if (error) throw error;
+    return typed;
+  }
+
+  /** A signal character wipes the queue, so a program that is reading first gets to finish our earlier bytes. */
+  async #signal(character: Uint8Array, firstLook: QueueState): Promise<number> {
+    const graceMs = Math.min(GRACE_MS, this.#options.timeoutMs ?? Infinity);
+    let state = firstLook;
+    for (let lastRead = now(); this.#typedSinceSignal > 0 && !state.empty && now() - lastRead < graceMs;) {
+      await sleep(5, this.#options.signal);
+      const unreadBefore = state.unread;
+      state = await this.#look();
+      if (state.unread < unreadBefore) lastRead = now();
+    }
+    const wiped = Math.min(state.unread, this.#typedSinceSignal);
+
+    await this.#gate.renew(this.#terminal);
+    await this.#device.makeRoomForSignal();
+    if ((await this.#burst(character, state)) === 0) return 0;
+    this.#signalledAt = now();
+    this.#typedSinceSignal = 0;
+    if (wiped > 0)
+      this.#options.onNotice?.(
+        `${this.#terminal.name} was not reading, so the signal character discarded ${countOf(wiped, 'byte')} typed before it.`,
+      );
+    return 1;
+  }
+
+  async #holdLongLine(state: QueueState, wait: Wait): Promise<number> {
+    // A shell is in line mode only while it runs a command, and can take the line after that.
+    if (this.#sawRawMode && (!state.empty || wait.elapsedMs < GRACE_MS)) return 0;
+
+    // Take back the start of the line, or the next Enter would submit it.
+    const started = this.#pacer.unfinishedLine;
+    if (started > 0 && !this.#sawRawMode && state.modes.killLine !== null) {
+      const typed = await this.#burst(Uint8Array.of(state.modes.killLine), state);
+      if (typed > 0) this.bytesTyped -= started + typed;
+    }
+    throw lineTooLongError(this.#terminal.name, state);
+  }
+
+  async #drain(): Promise<void> {
+    const wait = this.#waitForReader();
+    // In line mode the kernel keeps lines apart, and the program cannot read an unfinished one.
+    for (let state = await this.#look(); !state.empty && !state.modes.lineMode; state = await this.#look())
+      await wait.pause();
+  }
+
+  /** Awaits the script, and meanwhile notices a hang-up or a change of verdict. */
+  async #watchWhile<T>(next: Promise<T>): Promise<T> {
+    const settlesWithin = watch(next);
+    while (
+      !(await settlesWithin(Math.max(IDLE_CHECK_MS, this.#gate.checkMs / IDLE_CHECK_SHARE), this.#options.signal))
+    ) {
+      await this.#look();
+      await this.#gate.renew(this.#terminal);
+    }
+    return next;
+  }
+
+  async #look(): Promise<QueueState> {
+    const state = await this.#device.look();
+    this.#sawRawMode ||= !state.modes.lineMode;
+    return state;
+  }
+
+  #waitForReader(): Wait {
+    return new Wait(`the program on ${this.#terminal.name} to read its input`, this.#options);
+  }
+}
+
+/** Words a lost connection so that it claims no byte that was not acknowledged. */
+export function connectionLostError(cause: OnptsError, bytesInFlight: number): OnptsError {
+  if (bytesInFlight === 0) return cause;
+  return new OnptsError(
+    'CONNECTION_LOST',
+    `${cause.message} Up to ${countOf(bytesInFlight, 'more byte')} may have been typed.`,
+    { cause },
+  );
+}

@@ -1,0 +1,113 @@
+import type { Modes, QueueState } from '../backend.ts';
+import { OnptsError } from '../errors.ts';
+import { countOf } from '../text.ts';
+
+export type Step = { kind: 'type'; length: number } | { kind: 'signal' } | { kind: 'wait' } | { kind: 'lineTooLong' };
+
+/** Text that does not fit at once leaves the rest of the queue free, for the person at the keyboard. */
+const PACED_SHARE = 3 / 4;
+
+/**
+ * Decides how much can be typed without loss. The kernel's count of unread bytes misses the
+ * unfinished line and end-of-file marks, so those are counted here.
+ */
+export class Pacer {
+  #line = new LineCounter();
+  #endOfFileMarks = 0;
+
+  get unfinishedLine(): number {
+    return this.#line.length;
+  }
+
+  plan(bytes: Uint8Array, { unread, empty, modes, limits }: QueueState): Step {
+    if (!modes.lineMode) this.#line = new LineCounter();
+    if (empty) this.#endOfFileMarks = 0;
+
+    const ahead = bytes.subarray(0, limits.capacity + limits.longestLine + 1);
+    const { typeable, firstLineEnd, stopsAt } = this.#lookAhead(ahead, modes, limits.longestLine);
+    if (typeable === 0 && stopsAt) return { kind: stopsAt };
+
+    const used = unread + this.#line.length + this.#endOfFileMarks;
+    const free = limits.capacity - used;
+    const paced = Math.floor(limits.capacity * PACED_SHARE);
+    const type = (length: number): Step => ({ kind: 'type', length: Math.min(length, typeable, limits.burst) });
+    if (typeable <= free) return type(typeable);
+    if (paced - used >= paced / 3) return type(paced - used);
+    // Only our unfinished line is in the queue, and nothing can be read until it ends. An end
+    // that goes beyond the capacity is safe in line mode alone, so it gets a fresh look of its own.
+    if (modes.lineMode && empty) return type(firstLineEnd < free ? firstLineEnd + 1 : Math.max(1, firstLineEnd));
+    return { kind: 'wait' };
+  }
+
+  /** Counts in raw mode too: the program may have switched to line mode since the last look. */
+  record(typed: Uint8Array, modes: Modes): void {
+    for (const byte of typed) {
+      if (this.#line.add(byte, modes) === 'end' && modes.lineMode && byte === modes.endOfFile) this.#endOfFileMarks++;
+    }
+  }
+
+  /** How many bytes come before a signal character or an overlong line, and where the current line ends. */
+  #lookAhead(
+    bytes: Uint8Array,
+    modes: Modes,
+    longestLine: number,
+  ): { typeable: number; firstLineEnd: number; stopsAt?: 'signal' | 'lineTooLong' } {
+    if (!modes.lineMode && modes.signals.length === 0) return { typeable: bytes.length, firstLineEnd: bytes.length };
+    const line = this.#line.copy();
+    let lineStart = 0;
+    let firstLineEnd = bytes.length;
+    for (let index = 0; index < bytes.length; index++) {
+      const effect = line.add(bytes[index] ?? 0, modes);
+      if (effect !== 'text') firstLineEnd = Math.min(firstLineEnd, index);
+      if (effect === 'signal') return { typeable: index, firstLineEnd, stopsAt: 'signal' };
+      if (effect !== 'text') lineStart = index + 1;
+      else if (modes.lineMode && line.length > longestLine)
+        return { typeable: lineStart, firstLineEnd, stopsAt: 'lineTooLong' };
+    }
+    return { typeable: bytes.length, firstLineEnd };
+  }
+}
+
+/** Refuses, before any of it is typed, text with a line that the terminal would cut. */
+export function assertLinesFit(terminalName: string, bytes: Uint8Array, state: QueueState): void {
+  if (!state.modes.lineMode || bytes.length <= state.limits.longestLine) return;
+  const line = new LineCounter();
+  for (const byte of bytes) {
+    line.add(byte, state.modes);
+    if (line.length > state.limits.longestLine) throw lineTooLongError(terminalName, state);
+  }
+}
+
+export function lineTooLongError(terminalName: string, { limits }: QueueState): OnptsError {
+  const limit = countOf(limits.longestLine, 'byte');
+  return new OnptsError(
+    'LINE_TOO_LONG',
+    `${terminalName} is in line mode and would cut a line of more than ${limit}. Break the line up.`,
+  );
+}
+
+/** Follows the line discipline's idea of the current line. Erased characters still count, which errs on the safe side. */
+class LineCounter {
+  length = 0;
+  #nextIsLiteral = false;
+
+  add(byte: number, modes: Modes): 'text' | 'end' | 'kill' | 'signal' {
+    const effect = this.#nextIsLiteral ? 'text' : effectOf(byte, modes);
+    this.#nextIsLiteral = !this.#nextIsLiteral && modes.lineMode && byte === modes.literalNext;
+    this.length = effect === 'text' ? this.length + 1 : 0;
+    return effect;
+  }
+
+  copy(): LineCounter {
+    const copy = new LineCounter();
+    copy.length = this.length;
+    copy.#nextIsLiteral = this.#nextIsLiteral;
+    return copy;
+  }
+}
+
+function effectOf(byte: number, modes: Modes): 'text' | 'end' | 'kill' | 'signal' {
+  if (modes.signals.includes(byte)) return 'signal';
+  if (modes.lineEnds.includes(byte)) return 'end';
+  return modes.lineMode && byte === modes.killLine ? 'kill' : 'text';
+}

@@ -1,0 +1,34 @@
+import type { QueueState, Terminal } from '../backend.ts';
+import type { ErrorReport } from '../errors.ts';
+
+/** Something that types into one machine's terminals under the policy: this process, or the helper. */
+export interface Typist {
+  /** Never rejects: a failure comes with the count of bytes typed before it. */
+  type(terminal: Pick<Terminal, 'name' | 'identity'>, script: Script, options: DeliveryOptions): Promise<Delivered>;
+  close(): Promise<void>;
+}
+
+/** Started once the terminal is locked and allowed. It can still refuse, by throwing. */
+export type Script = (state: QueueState) => AsyncIterator<Stroke>;
+
+/** Bytes to type, or a wait until the program has read all that came before. */
+export type Stroke = Uint8Array | 'drain';
+
+export interface Patience {
+  /** Bounds each wait. */
+  timeoutMs?: number;
+  signal?: AbortSignal;
+  /** Told of long waits and of surprises that are no failure. */
+  onNotice?: (message: string) => void;
+}
+
+export interface DeliveryOptions extends Patience {
+  /** Check everything and run the script, but take no lock and type nothing. */
+  dryRun?: boolean;
+  onProgress?: (bytesTyped: number) => void;
+}
+
+export interface Delivered {
+  bytesTyped: number;
+  error: ErrorReport | null;
+}

@@ -1,0 +1,74 @@
+import { printable } from './text.ts';
+
+export const ERROR_CODES = [
+  'USAGE',
+  'NO_SUCH_TERMINAL',
+  'NO_MATCH',
+  'AMBIGUOUS_TARGET',
+  'PERMISSION_DENIED',
+  'NOT_SET_UP',
+  'HELPER_OUTDATED',
+  'KERNEL_REFUSED',
+  'UNSUPPORTED',
+  'PASSWORD_PROMPT',
+  'UNEXPECTED_PROGRAM',
+  'NOT_AT_PROMPT',
+  'PASTE_MARKER',
+  'LINE_TOO_LONG',
+  'HANGUP',
+  'TIMEOUT',
+  'WAIT_TIMEOUT',
+  'INTERRUPTED',
+  'HOST_UNREACHABLE',
+  'CONNECTION_LOST',
+  'BAD_REQUEST',
+  'SYSTEM_ERROR',
+] as const;
+
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** An error as it appears in JSON. */
+export interface ErrorReport {
+  code: ErrorCode;
+  message: string;
+}
+
+/** What became of one target. */
+export interface SendResult {
+  host: string | null;
+  /** Null when the host failed before any of its terminals was known. */
+  name: string | null;
+  bytesTyped: number;
+  error: ErrorReport | null;
+}
+
+export class OnptsError extends Error {
+  override readonly name = 'OnptsError';
+  readonly code: ErrorCode;
+  /** One entry per target, if the targets were known by the time of the failure. */
+  results: SendResult[] = [];
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function toOnptsError(error: unknown): OnptsError {
+  if (error instanceof OnptsError) return error;
+  const detail = error instanceof Error ? error.message : String(error);
+  return new OnptsError('SYSTEM_ERROR', `Unexpected failure: ${printable(detail)}`, { cause: error });
+}
+
+export function toReport(error: unknown): ErrorReport {
+  const { code, message } = toOnptsError(error);
+  return { code, message };
+}
+
+export function usageError(message: string): OnptsError {
+  return new OnptsError('USAGE', message);
+}
+
+export function hangupError(terminalName: string): OnptsError {
+  return new OnptsError('HANGUP', `${terminalName} hung up.`);
+}

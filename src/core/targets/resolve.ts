@@ -1,0 +1,85 @@
+import type { Backend, Terminal } from '../backend.ts';
+import { OnptsError } from '../errors.ts';
+import type { Standpoint } from '../inspection.ts';
+import { describeForeground, survey } from '../survey.ts';
+import { printable } from '../text.ts';
+import { select } from './selectors.ts';
+import { compareNames, type Target } from './target.ts';
+
+export interface Resolution {
+  standpoint: Standpoint;
+  terminals: Terminal[];
+  /** Names in a comma list that no terminal has. */
+  missing: { name: string; error: OnptsError }[];
+}
+
+export interface Aim {
+  target: Target;
+  /** `look` takes every match. The others prefer the caller's terminals, and `one` refuses to guess among several. */
+  purpose: 'look' | 'one' | 'each';
+}
+
+/** The one way from a target to terminals. `standAmong` finds out which of them the caller sits at. */
+export async function resolve(
+  backend: Backend,
+  aim: Aim,
+  standAmong: (terminals: Terminal[]) => Promise<Standpoint>,
+): Promise<Resolution> {
+  const { target, purpose } = aim;
+  if (target.kind === 'names') {
+    const named = await findNamed(backend, target.spellings);
+    return { ...named, standpoint: await standAmong(named.terminals) };
+  }
+
+  const existing = (await backend.naming.list()).sort(compareNames);
+  const standpoint = await standAmong(existing);
+  const candidates = existing.filter(({ name }) => !standpoint.origin.ownTerminals.has(name));
+  const matches = await select(standpoint, target, candidates);
+  if (matches.length === 0) {
+    throw new OnptsError(
+      'NO_MATCH',
+      `No other terminal matches ${printable(target.text)}. "onpts list" shows what runs where.`,
+    );
+  }
+
+  // On a shared host, other people's editors should not make mine ambiguous.
+  const mine = matches.filter(({ ownerUid }) => ownerUid === standpoint.caller.uid);
+  const terminals = purpose !== 'look' && standpoint.caller.uid !== 0 && mine.length > 0 ? mine : matches;
+  if (purpose === 'one' && 'value' in target && terminals.length > 1)
+    throw await ambiguityError(backend, target, terminals);
+  return { standpoint, terminals, missing: [] };
+}
+
+async function findNamed(backend: Backend, spellings: string[]): Promise<Omit<Resolution, 'standpoint'>> {
+  const found = await Promise.all(spellings.map((spelling) => backend.naming.find(spelling)));
+  const terminals = [
+    ...new Map(found.flatMap((terminal) => (terminal ? [[terminal.name, terminal] as const] : []))).values(),
+  ];
+  const absent = spellings
+    .filter((_, index) => !found[index])
+    .map((spelling) => spelling.replace(/^\/dev\//, '').replace(/^0*(\d+)$/, 'pts/$1'));
+  if (absent.length === 0) return { terminals, missing: [] };
+
+  const existing = (await backend.naming.list()).sort(compareNames).map(({ name }) => name);
+  const hint = existing.length > 0 ? `These exist: ${abridge(existing)}.` : 'None is open.';
+  const noSuch = (names: string): OnptsError =>
+    new OnptsError('NO_SUCH_TERMINAL', `No such terminal: ${names}. ${hint}`);
+  if (terminals.length === 0) throw noSuch(absent.join(', '));
+  return { terminals, missing: absent.map((name) => ({ name, error: noSuch(name) })) };
+}
+
+async function ambiguityError(backend: Backend, target: Target, terminals: Terminal[]): Promise<OnptsError> {
+  const described = (await survey(backend, terminals)).map((activity) => {
+    const program = activity.foreground?.[0]?.args?.join(' ') ?? describeForeground(activity);
+    return `${activity.terminal.name} (${printable(program.slice(0, 40))})`;
+  });
+  return new OnptsError(
+    'AMBIGUOUS_TARGET',
+    `${printable(target.text)} matches ${terminals.length} terminals: ${abridge(described)}.\nName one, or add --each.`,
+  );
+}
+
+function abridge(items: string[]): string {
+  const most = 20;
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}

@@ -1,0 +1,44 @@
+import { usageError } from '../errors.ts';
+import { quoted } from '../text.ts';
+
+export type Target = { text: string } & (
+  | { kind: 'names'; spellings: string[]; isList: boolean }
+  | { kind: 'pid'; pid: number }
+  | { kind: 'cmd' | 'cwd' | 'file'; value: string }
+  | { kind: 'all' | 'idle' }
+);
+
+export const TARGET_FORMS = '2, pts/2, 2,5,7, cmd:NAME, pid:PID, cwd:DIR, file:PATH, all or idle';
+
+/** Only the shape of a name: each backend knows which ones its Unix has. */
+const NAME = /^(\d+|(\/dev\/)?(pts\/\w+|(pty\/)?tty\w+))$/;
+
+export function looksLikeTarget(text: string): boolean {
+  return /^(all$|idle$|\d|\w+:|\/dev\/|pt[sy]\/|tty\w)/.test(text);
+}
+
+export function parseTarget(text: string): Target {
+  if (text === 'all' || text === 'idle') return { kind: text, text };
+
+  const [, kind, value] = /^(cmd|cwd|file|pid):(.*)$/s.exec(text) ?? [];
+  if (kind === 'pid') {
+    if (!/^[1-9]\d{0,9}$/.test(value ?? '')) throw usageError(`${quoted(text)} needs a process id, as in pid:1234.`);
+    return { kind, pid: Number(value), text };
+  }
+  if (kind === 'cmd' || kind === 'cwd' || kind === 'file') {
+    if (!value || value.includes('\0'))
+      throw usageError(`${quoted(text)} needs a ${kind === 'cmd' ? 'program name' : 'path'} after the colon.`);
+    return { kind, value, text };
+  }
+
+  const spellings = text.split(',');
+  if (!spellings.every((spelling) => NAME.test(spelling)))
+    throw usageError(`${quoted(text)} is not a target. Use ${TARGET_FORMS}.`);
+  return { kind: 'names', spellings: [...new Set(spellings)], isList: spellings.length > 1, text };
+}
+
+/** Orders pts/2 before pts/10. */
+export function compareNames(a: { name: string }, b: { name: string }): number {
+  const key = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(10, '0'));
+  return key(a.name) < key(b.name) ? -1 : 1;
+}

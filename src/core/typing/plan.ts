@@ -1,0 +1,15 @@
+import type { QueueState } from '../backend.ts';
+import type { Patience, Stroke } from '../delivery/typist.ts';
+import type { Activity } from '../survey.ts';
+
+/** What one command types, worked out for each terminal once that terminal is locked. */
+export type Plan = (stage: Stage) => AsyncGenerator<Stroke>;
+
+export interface Stage extends Patience {
+  terminalName: string;
+  state: QueueState;
+  /** What runs there, as of the first call. It costs a scan of all processes. */
+  activity(): Promise<Activity>;
+  /** This terminal's copy of standard input, if there is any. */
+  input?: AsyncIterator<Uint8Array>;
+}

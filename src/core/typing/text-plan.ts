@@ -1,0 +1,78 @@
+import { assertLinesFit } from '../delivery/pacing.ts';
+import type { Stroke } from '../delivery/typist.ts';
+import { Wait } from '../delivery/wait.ts';
+import { characterLength } from '../text.ts';
+import { sleep } from '../time.ts';
+import { clearLine } from './clear.ts';
+import { assertPasteable, bracketed } from './paste.ts';
+import type { Plan, Stage } from './plan.ts';
+
+export interface TextOptions {
+  newline?: boolean;
+  enter?: boolean;
+  paste?: boolean;
+  clear?: boolean;
+  delayMs?: number;
+}
+
+const NOTHING = Buffer.alloc(0);
+const LF = Buffer.from('\n');
+const CR = Buffer.from('\r');
+/** Programs take an Enter that follows text more closely for part of a paste. */
+const BEFORE_ENTER_MS = 120;
+
+export function textPlan(text: Buffer | null, options: TextOptions): Plan {
+  if (text && options.paste) assertPasteable(text);
+  const lineBreak = text && options.newline !== false && !options.enter ? LF : NOTHING;
+
+  return async function* (stage) {
+    const input = chunksOf(stage, !text || options.paste === true);
+    const chunks = options.paste
+      ? bracketed(text ?? NOTHING, input, lineBreak)
+      : after(text && Buffer.concat([text, lineBreak]), input);
+
+    // Whatever can be refused is refused before the first key, the clearing ones included.
+    const first = await chunks.next();
+    if (!first.done) assertLinesFit(stage.terminalName, first.value, stage.state);
+    if (options.clear) yield* clearLine(stage);
+
+    const all = after(first.done ? null : first.value, chunks);
+    yield* options.delayMs ? slowly(all, options.delayMs, stage) : all;
+
+    if (options.enter) {
+      yield 'drain';
+      await sleep(BEFORE_ENTER_MS, stage.signal);
+      yield CR;
+    }
+  };
+}
+
+async function* after(first: Buffer | null, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+  if (first) yield first;
+  yield* rest;
+}
+
+async function* chunksOf(stage: Stage, holdsUpText: boolean): AsyncGenerator<Buffer, void> {
+  if (!stage.input) return;
+  const awaited = holdsUpText ? 'standard input' : 'standard input, which --no-stdin leaves alone';
+  // A producer that has begun may pause as it likes: only silence from the start is worth a word.
+  for (let onNotice = stage.onNotice; ; onNotice = undefined) {
+    const next = await new Wait(awaited, { ...stage, onNotice }).for(stage.input.next());
+    if (next.done) return;
+    yield Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
+  }
+}
+
+async function* slowly(chunks: AsyncIterable<Buffer>, delayMs: number, { signal }: Stage): AsyncGenerator<Stroke> {
+  let pauseMs = 0;
+  for await (const chunk of chunks) {
+    for (let offset = 0; offset < chunk.length; pauseMs = delayMs) {
+      // A pause inside a paste marker would turn it into the Escape key.
+      const isMarker = /^.\[20[01]~$/s.test(chunk.toString('latin1', offset, offset + 6)) && chunk[offset] === 0x1b;
+      const end = offset + (isMarker ? 6 : characterLength(chunk, offset));
+      await sleep(pauseMs, signal);
+      yield chunk.subarray(offset, end);
+      offset = end;
+    }
+  }
+}

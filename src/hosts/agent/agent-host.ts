@@ -1,0 +1,123 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { AtPath, Channel, FileStatus, Host, HostFacts, Outcome, ProgramResult } from '../../core/host.ts';
+import { decodeBytes, printable } from '../../core/text.ts';
+import { SYSTEM_ENV, SYSTEM_PATH } from '../child.ts';
+import { AgentConnection, type ConnectionOptions } from './connection.ts';
+import type { Field } from './wire.ts';
+
+export const AGENT_FILE = 'agent.pl';
+
+/** Perl reads its program from standard input up to `__END__`, and the requests follow. */
+export const START_PERL = `PATH=${SYSTEM_PATH}; LC_ALL=C; export PATH LC_ALL; exec perl`;
+
+const MOST_PROGRAM_OUTPUT = 128 * 1024 * 1024;
+
+/** A machine reached through the Perl agent. `channel` leads to a `sh -c START_PERL`. What it answers is untrusted. */
+export async function agentHost(name: string | null, channel: Channel, options: ConnectionOptions): Promise<Host> {
+  channel.write(readFileSync(join(import.meta.dirname, AGENT_FILE)));
+  const connection = new AgentConnection(channel, options);
+
+  function integer(field: Buffer | string | undefined): number {
+    const text = field?.toString() ?? '';
+    if (!/^-?\d[\d.e+]{0,24}$/.test(text) || !Number.isInteger(Number(text)))
+      throw connection.reject('a number is malformed');
+    // A 32-bit Perl shows unsigned ids and device numbers as negative.
+    return Number(text) < 0 ? Number(text) >>> 0 : Number(text);
+  }
+
+  function outcome<T>([errno, ...fields]: (Buffer | undefined)[], decode: (...fields: Buffer[]) => T): Outcome<T> {
+    if (!errno || !/^(E[A-Z0-9]{1,20})?$/.test(errno.toString())) throw connection.reject('an error code is malformed');
+    if (errno.length > 0) return { errno: errno.toString() };
+    const present = fields.filter((field) => field !== undefined);
+    if (present.length < decode.length) throw connection.reject('a value is missing');
+    return { value: decode(...present) };
+  }
+
+  async function call<T>(request: Field[], decode: (...fields: Buffer[]) => T): Promise<Outcome<T>> {
+    return outcome(await connection.call(...request), decode);
+  }
+
+  async function callAtPaths<T>(request: Field[], decode: (value: Buffer) => T): Promise<AtPath<T>[]> {
+    const fields = await connection.call(...request);
+    return fields.flatMap((path, at) =>
+      at % 3 === 0 ? [{ path: decodeBytes(path), ...outcome([fields[at + 1], fields[at + 2]], decode) }] : [],
+    );
+  }
+
+  function fileStatus(field: Buffer): FileStatus {
+    const numbers = field.toString().split(' ');
+    const at = (index: number): number => integer(numbers[index]);
+    return { filesystem: at(0), inode: at(1), mode: at(2), uid: at(3), device: at(4), accessed: at(5), changed: at(6) };
+  }
+
+  async function run(argv: string[], env: Record<string, string>, input: string): Promise<ProgramResult> {
+    const program = connection.start(argv, env, false);
+    program.write(Buffer.from(input));
+    program.end();
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of program.output) {
+      if ((size += chunk.length) > MOST_PROGRAM_OUTPUT) throw connection.reject('a program prints without end');
+      chunks.push(chunk);
+    }
+    connection.assertAlive();
+    return { status: await program.status, stdout: Buffer.concat(chunks), stderr: program.diagnostics() };
+  }
+
+  const [system, release, machine, littleEndian, pointerBytes, pid, uid, gid] = await connection.greeting;
+  const word = (field: Buffer | undefined): string => printable(field?.toString().slice(0, 80) ?? '');
+  const facts: HostFacts = {
+    system: word(system),
+    release: word(release),
+    machine: word(machine),
+    littleEndian: integer(littleEndian) === 1,
+    pointerBytes: integer(pointerBytes) === 8 ? 8 : 4,
+    pid: integer(pid),
+    uid: integer(uid),
+    gid: integer(gid),
+    route: name === null ? 'local agent' : 'ssh agent',
+  };
+
+  return {
+    name,
+    facts,
+    readFiles: (patterns) => callAtPaths(['readFiles', ...patterns], (bytes) => bytes),
+    readLinks: (patterns) => callAtPaths(['readLinks', ...patterns], decodeBytes),
+    stat: (patterns, how) =>
+      callAtPaths(['stat', how?.noFollow ? 1 : 0, how?.devicesOnly ? 1 : 0, ...patterns], fileStatus),
+    listDirectory: (path) => call(['listDirectory', path], (...names) => names.map(decodeBytes)),
+    realPath: (path) => call(['realPath', path], decodeBytes),
+    remove: (path) => call(['remove', path], () => null),
+    open: (path, flags) => call(['open', path, flags], integer),
+    openPty: () => Promise.resolve({ errno: 'ENOSYS' }),
+    fstat: (fd) => call(['fstat', fd], fileStatus),
+    tryLock: (fd) => call(['tryLock', fd], (locked) => integer(locked) > 0),
+    isReadable: (fd) => call(['isReadable', fd], (count) => integer(count) > 0),
+    ioctl: (fd, request, argument, pointee) =>
+      call(
+        [
+          typeof argument === 'number' ? 'ioctlByValue' : 'ioctlByAddress',
+          fd,
+          request,
+          argument,
+          ...(pointee ? [pointee] : []),
+        ],
+        (returned, data) => {
+          if (typeof argument !== 'number' && data.length < argument.length)
+            throw connection.reject('a structure is cut short');
+          return { returned: integer(returned), data };
+        },
+      ),
+    ioctlEachByte: async (fd, request, bytes) => {
+      const reply = await connection.call('ioctlEachByte', fd, request, bytes);
+      const count = integer(reply[1]);
+      if (count > bytes.length) throw connection.reject('it counts more bytes than were sent');
+      return { count, errno: outcome(reply, () => null).errno };
+    },
+    close: async (fd) => void (await connection.call('close', fd)),
+    run: (argv, how) => run(argv, { ...SYSTEM_ENV, ...how?.env }, how?.input ?? ''),
+    start: (argv) => connection.start(argv, SYSTEM_ENV, true),
+    disconnect: () => connection.close(),
+  };
+}

@@ -1,0 +1,203 @@
+# The onpts agent: makes system calls on request and knows nothing else.
+# It must run on Perl 5.6 with core modules only, on any word size and byte order.
+#
+# A frame is a 32-bit big-endian length and a list of fields, each a length and bytes.
+# Numbers travel as decimal text. A request is (CALL, ARGUMENT...) and gets the frame
+# ("reply", FIELD...), in order. A program begun with "start" adds frames of its own:
+# ("output", ID, BYTES), ("diagnostics", ID, BYTES) and ("exit", ID, STATUS).
+use strict;
+use Cwd ();
+use Errno ();
+use Fcntl qw(:flock F_SETFD FD_CLOEXEC);
+use POSIX ();
+
+my %handles;     # by descriptor
+my %programs;    # by the id that the client chose
+my $inbox = '';
+
+sub errno_name {
+    my $number = $! + 0;
+    my ($name) = grep { Errno->can($_) && Errno->can($_)->() == $number } 'EAGAIN', sort @Errno::EXPORT_OK;
+    return $name || "E$number";
+}
+
+sub write_all {
+    my ($bytes) = @_;
+    for (my $sent = 0; $sent < length $bytes;) {
+        my $count = syswrite(STDOUT, $bytes, length($bytes) - $sent, $sent);
+        exit 1 unless defined $count || $!{EINTR};
+        $sent += $count || 0;
+    }
+}
+
+sub frame { return pack('N', length $_[0]) . $_[0] }
+sub send_fields { write_all(frame(join '', map { frame("$_") } @_)) }
+
+sub take_frame {
+    my ($buffer) = @_;
+    return undef if length $$buffer < 4 || length $$buffer < 4 + unpack('N', $$buffer);
+    return substr(substr($$buffer, 0, 4 + unpack('N', $$buffer), ''), 4);
+}
+
+# An outcome is the errno's name, empty on success, and then the value's fields.
+sub outcome { my $succeeded = shift; return $succeeded ? ('', @_) : (errno_name()) }
+sub status_outcome { return outcome(scalar @_, join ' ', @_[0, 1, 2, 4, 6, 8, 10]) }
+
+sub entries {
+    opendir(my $directory, $_[0]) or return undef;
+    return [grep { $_ ne '.' && $_ ne '..' } readdir $directory];
+}
+
+# A NUL in a pattern stands for each numbered entry. Gives (PATH, ERRNO, VALUE) for each path.
+sub each_path {
+    my ($visit, @patterns) = @_;
+    my @fields;
+    for my $pattern (@patterns) {
+        my ($start, $rest) = split /\0/, $pattern, 2;
+        if (!defined $rest) {
+            my @outcome = $visit->($pattern);
+            push @fields, $pattern, $outcome[0], $outcome[0] ? '' : $outcome[1] if @outcome;
+        } elsif (my $names = entries($start)) {
+            push @fields, each_path($visit, map { "$start$_$rest" } grep { /^\d+\z/ } @$names);
+        } else {
+            push @fields, $start, errno_name(), '';
+        }
+    }
+    return @fields;
+}
+
+sub read_file {
+    sysopen(my $file, $_[0], Fcntl::O_RDONLY()) or return outcome(0);
+    my ($bytes, $count) = ('');
+    1 while $count = sysread($file, $bytes, 65536, length $bytes);
+    return outcome(defined $count, $bytes);
+}
+
+# An ioctl can return a descriptor that Perl has not seen yet.
+sub handle {
+    my ($fd) = @_;
+    open($handles{$fd}, '<&=' . ($fd + 0)) unless $handles{$fd};
+    return $handles{$fd};
+}
+
+sub start_program {
+    my ($id, $own_session, $setting_count, @words) = @_;
+    my @settings = splice(@words, 0, $setting_count);
+    my ($child_in, $in, $out, $child_out, $err, $child_err);
+    my $pid = pipe($child_in, $in) && pipe($out, $child_out) && pipe($err, $child_err) ? fork : undef;
+    return send_fields('exit', $id, 127) unless defined $pid;
+    if ($pid == 0) {
+        POSIX::setsid() if $own_session;
+        POSIX::dup2(fileno $child_in, 0);
+        POSIX::dup2(fileno $child_out, 1);
+        POSIX::dup2(fileno $child_err, 2);
+        $SIG{PIPE} = 'DEFAULT';
+        %ENV = map { split /=/, $_, 2 } @settings;
+        exec { $words[0] } @words or print STDERR "$words[0]: $!\n";
+        POSIX::_exit(127);
+    }
+    $programs{$id} = { pid => $pid, in => $in, unsent => '', streams => { output => $out, diagnostics => $err } };
+}
+
+my %calls = (
+    readFiles => sub { each_path(\&read_file, @_) },
+    readLinks => sub { each_path(sub { my $to = readlink $_[0]; outcome(defined $to, $to) }, @_) },
+    stat      => sub {
+        my ($no_follow, $devices_only, @patterns) = @_;
+        each_path(sub {
+            my @status = $no_follow ? lstat $_[0] : stat $_[0];
+            @status && $devices_only && !-c _ ? () : status_outcome(@status);
+        }, @patterns);
+    },
+    listDirectory => sub { my $names = entries($_[0]); outcome($names, @{ $names || [] }) },
+    realPath      => sub { my $path = -e $_[0] && eval { Cwd::abs_path($_[0]) }; outcome($path, $path) },
+    remove        => sub { outcome(unlink $_[0]) },
+    open          => sub {
+        sysopen(my $file, $_[0], $_[1], 0600) or return outcome(0);
+        fcntl($file, F_SETFD, FD_CLOEXEC);
+        $handles{ fileno $file } = $file;
+        outcome(1, fileno $file);
+    },
+    fstat   => sub { status_outcome(stat handle($_[0])) },
+    tryLock => sub {
+        my $locked = flock(handle($_[0]), LOCK_EX | LOCK_NB);
+        outcome($locked || $!{EAGAIN} || $!{EWOULDBLOCK} || $!{EACCES}, $locked ? 1 : 0);
+    },
+    isReadable => sub {
+        vec(my $readable = '', $_[0], 1) = 1;
+        my $count = select($readable, undef, undef, 0);
+        outcome($count >= 0, $count);
+    },
+    ioctlByValue => sub { my $returned = ioctl(handle($_[0]), $_[1], $_[2] + 0); outcome($returned, ($returned || 0) + 0, '') },
+    ioctlByAddress => sub {
+        my ($fd, $request, $data, $pointee) = @_;
+        $data .= pack('P', $pointee) if defined $pointee;
+        my $length = length $data;
+        my $returned = ioctl(handle($fd), $request, $data);
+        outcome($returned, ($returned || 0) + 0, substr($data, 0, $length));
+    },
+    ioctlEachByte => sub {
+        my ($file, $request, $bytes) = (handle($_[0]), $_[1] + 0, $_[2]);
+        for my $index (0 .. length($bytes) - 1) {
+            my $byte = substr($bytes, $index, 1);
+            ioctl($file, $request, $byte) or return (errno_name(), $index);
+        }
+        ('', length $bytes);
+    },
+    close => sub { close handle($_[0]); delete $handles{ $_[0] }; () },
+    start => sub { start_program(@_); () },
+    write => sub { $programs{ $_[0] }{unsent} .= $_[1] if $programs{ $_[0] }; () },
+    end   => sub { $programs{ $_[0] }{ending} = 1 if $programs{ $_[0] }; () },
+);
+
+sub serve_requests {
+    my $count = sysread(STDIN, $inbox, 65536, length $inbox);
+    exit 0 unless $count || (!defined $count && $!{EINTR});
+    while (defined(my $request = take_frame(\$inbox))) {
+        my @fields;
+        while (defined(my $field = take_frame(\$request))) { push @fields, $field }
+        my $call = $calls{ shift @fields } or die "onpts agent: unknown call\n";
+        send_fields('reply', $call->(@fields));
+    }
+}
+
+sub relay {
+    my ($id, $readable, $writable) = @_;
+    my $program = $programs{$id};
+    if ($program->{in} && vec($writable, fileno $program->{in}, 1)) {
+        # A writable pipe takes this much without blocking on every system.
+        my $count = syswrite($program->{in}, $program->{unsent}, 512);
+        substr($program->{unsent}, 0, defined $count ? $count : length $program->{unsent}, '');
+    }
+    for my $kind (keys %{ $program->{streams} }) {
+        next unless vec($readable, fileno $program->{streams}{$kind}, 1);
+        if (sysread($program->{streams}{$kind}, my $bytes, 65536)) { send_fields($kind, $id, $bytes) }
+        else { delete $program->{streams}{$kind} }
+    }
+    return if %{ $program->{streams} };
+    delete $program->{in};
+    waitpid($program->{pid}, 0);
+    send_fields('exit', $id, $? & 127 ? 128 : $? >> 8);
+    delete $programs{$id};
+}
+
+binmode STDIN;
+binmode STDOUT;
+$SIG{PIPE} = 'IGNORE';
+write_all("\0onpts agent\0");
+send_fields('reply', (POSIX::uname())[0, 2, 4], unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, $) + 0);
+
+while (1) {
+    my ($readable, $writable) = ('', '');
+    vec($readable, 0, 1) = 1;
+    for my $program (values %programs) {
+        vec($readable, fileno $_, 1) = 1 for values %{ $program->{streams} };
+        next unless $program->{in};
+        if    (length $program->{unsent}) { vec($writable, fileno $program->{in}, 1) = 1 }
+        elsif ($program->{ending})        { delete $program->{in} }
+    }
+    next if select($readable, $writable, undef, undef) <= 0;
+    relay($_, $readable, $writable) for keys %programs;
+    serve_requests() if vec($readable, 0, 1);
+}
+__END__

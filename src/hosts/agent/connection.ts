@@ -1,0 +1,168 @@
+import { OnptsError } from '../../core/errors.ts';
+import type { Channel } from '../../core/host.ts';
+import { Mailbox } from '../../core/mailbox.ts';
+import { lastLine, printable } from '../../core/text.ts';
+import { interruption, watch } from '../../core/time.ts';
+import { encodeMessage, MessageReader, type Field } from './wire.ts';
+
+export interface ConnectionOptions {
+  /** How long the agent may stay silent while it owes an answer. */
+  silenceMs: number;
+  /** Ends the connection if it aborts before the agent has greeted. */
+  signal?: AbortSignal;
+  /** Ends the channel by force. */
+  kill?: () => void;
+}
+
+export interface RemoteProgram extends Channel {
+  readonly status: Promise<number>;
+}
+
+interface Running {
+  output: Mailbox<Buffer>;
+  diagnostics: string;
+  outputBytes: number;
+  exit(status: number): void;
+}
+
+const DIAGNOSTICS_KEPT = 4096;
+const MOST_UNREAD_OUTPUT = 256 * 1024 * 1024;
+const GOODBYE_MS = 1000;
+
+/** Matches the agent's replies to calls. Whatever goes wrong with it, every call is rejected with one clear error. */
+export class AgentConnection {
+  /** The agent's first message, which it sends unasked. */
+  readonly greeting: Promise<Buffer[]>;
+  readonly #channel: Channel;
+  readonly #options: ConnectionOptions;
+  readonly #waiting: { resolve(fields: Buffer[]): void; reject(error: OnptsError): void }[] = [];
+  readonly #programs = new Map<string, Running>();
+  readonly #ended: Promise<void>;
+  #watchdog: NodeJS.Timeout | undefined;
+  #failure: OnptsError | undefined;
+  #greeted = false;
+  #lastProgramId = 0;
+
+  constructor(channel: Channel, options: ConnectionOptions) {
+    this.#channel = channel;
+    this.#options = options;
+    this.greeting = this.#expectReply();
+    this.#ended = this.#receive();
+    const { signal } = options;
+    if (signal) watch(this.greeting)(Infinity, signal).catch(() => this.#fail(interruption(signal)));
+  }
+
+  call(...fields: Field[]): Promise<Buffer[]> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    this.#channel.write(encodeMessage(fields));
+    return this.#expectReply();
+  }
+
+  start(argv: string[], env: Record<string, string>, ownSession: boolean): RemoteProgram {
+    const id = String(++this.#lastProgramId);
+    const running: Running = { output: new Mailbox(), diagnostics: '', outputBytes: 0, exit: () => undefined };
+    const status = new Promise<number>((resolve) => (running.exit = resolve));
+    this.#programs.set(id, running);
+    // A failure shows as the end of the program's output.
+    const tell = (...fields: Field[]): void => void this.call(...fields).catch(() => this.#finish(id, 128));
+    const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+    tell('start', id, Number(ownSession), settings.length, ...settings, ...argv);
+    return {
+      status,
+      output: (async function* () {
+        for await (const chunk of running.output) {
+          running.outputBytes -= chunk.length;
+          yield chunk;
+        }
+      })(),
+      write: (bytes) => tell('write', id, bytes),
+      end: () => tell('end', id),
+      diagnostics: () => this.#failure?.message ?? running.diagnostics,
+    };
+  }
+
+  assertAlive(): void {
+    if (this.#failure) throw this.#failure;
+  }
+
+  /** For an answer that breaks the protocol. */
+  reject(problem: string): OnptsError {
+    return this.#lose(`its answer makes no sense (${problem})`);
+  }
+
+  async close(): Promise<void> {
+    this.#channel.end();
+    await watch(this.#ended)(GOODBYE_MS);
+    this.#lose('it was closed');
+  }
+
+  #expectReply(): Promise<Buffer[]> {
+    const reply = new Promise<Buffer[]>((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    if (this.#waiting.length === 1) this.#resetWatchdog();
+    return reply;
+  }
+
+  #resetWatchdog(): void {
+    clearTimeout(this.#watchdog);
+    const { silenceMs } = this.#options;
+    if (this.#waiting.length > 0)
+      this.#watchdog = setTimeout(
+        () => this.#lose(`no answer for ${silenceMs / 1000} s`),
+        Math.min(silenceMs, 2 ** 31 - 1),
+      );
+  }
+
+  async #receive(): Promise<void> {
+    const reader = new MessageReader();
+    try {
+      for await (const chunk of this.#channel.output) {
+        for (const message of reader.push(chunk)) this.#dispatch(message);
+        if (this.#greeted) this.#resetWatchdog();
+      }
+      this.#lose(lastLine(this.#channel.diagnostics()).replace(/\.$/, '') || 'the connection closed');
+    } catch (error) {
+      this.reject(printable((error as Error).message));
+    }
+  }
+
+  #dispatch([kind, ...fields]: Buffer[]): void {
+    if (kind?.toString() === 'reply') {
+      const waiting = this.#waiting.shift();
+      if (!waiting) throw new Error('a reply to nothing');
+      this.#greeted = true;
+      waiting.resolve(fields);
+      return;
+    }
+    const [id, bytes] = fields;
+    const running = this.#programs.get(String(id));
+    if (!running || !bytes) throw new Error('a message from no program');
+    if (kind?.toString() === 'exit') this.#finish(String(id), Number(bytes.toString()));
+    else if (kind?.toString() === 'diagnostics')
+      running.diagnostics = (running.diagnostics + bytes.toString()).slice(-DIAGNOSTICS_KEPT);
+    else if ((running.outputBytes += bytes.length) > MOST_UNREAD_OUTPUT)
+      throw new Error('a program prints without end');
+    else running.output.put(bytes);
+  }
+
+  #finish(id: string, status: number): void {
+    this.#programs.get(id)?.output.close();
+    this.#programs.get(id)?.exit(status);
+    this.#programs.delete(id);
+  }
+
+  #lose(reason: string): OnptsError {
+    return this.#fail(
+      new OnptsError('HOST_UNREACHABLE', `${this.#greeted ? 'Lost the connection' : 'Cannot connect'}: ${reason}.`),
+    );
+  }
+
+  #fail(error: OnptsError): OnptsError {
+    const failure = (this.#failure ??= error);
+    clearTimeout(this.#watchdog);
+    for (const waiting of this.#waiting.splice(0)) waiting.reject(failure);
+    for (const id of this.#programs.keys()) this.#finish(id, 128);
+    this.#channel.end();
+    this.#options.kill?.();
+    return failure;
+  }
+}

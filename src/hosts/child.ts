@@ -1,0 +1,66 @@
+import type { Channel, ProgramResult } from '../core/host.ts';
+
+/** Where the three systems keep their own tools, and Perl. The caller's PATH never chooses what onpts runs as root. */
+export const SYSTEM_PATH =
+  '/usr/bin:/bin:/usr/sbin:/sbin:/usr/local/bin:/usr/perl5/bin:/opt/perl/bin:/opt/local/bin:/opt/tools/bin:/run/wrappers/bin:/run/current-system/sw/bin';
+export const SYSTEM_ENV = { PATH: SYSTEM_PATH, LC_ALL: 'C' };
+
+const DIAGNOSTICS_KEPT = 4096;
+const NOT_STARTED = 127;
+
+export interface Child extends Channel {
+  readonly status: Promise<number>;
+  kill(): void;
+}
+
+/** With `ownSession`, keyboard signals do not reach the child, so that it can be stopped in good order. */
+export function startChild([command = '', ...args]: string[], env: NodeJS.ProcessEnv, ownSession: boolean): Child {
+  // Loaded on demand: a plain send starts no program, and start-up time counts.
+  const child = process.getBuiltinModule('node:child_process').spawn(command, args, { env, detached: ownSession });
+  let diagnostics = '';
+  const status = new Promise<number>((resolve) => {
+    child.on('close', (code) => resolve(code ?? 128));
+    child.on('error', (error: NodeJS.ErrnoException) => {
+      diagnostics = `${command}: ${error.code === 'ENOENT' ? 'command not found' : error.message}`;
+      resolve(NOT_STARTED);
+    });
+  });
+  child.stderr
+    .setEncoding('utf8')
+    .on('data', (text: string) => (diagnostics = (diagnostics + text).slice(-DIAGNOSTICS_KEPT)));
+  // A child that stops reading shows as the end of its output.
+  child.stdin.on('error', () => undefined);
+  // A shared ssh connection may keep standard error open long after our ssh has exited.
+  child.on('exit', () => setTimeout(() => child.stderr.destroy(), 200).unref());
+  // Node discards output that nobody is listening for when the child exits.
+  child.stdout.on('readable', () => undefined);
+
+  return {
+    status,
+    write: (bytes) => void child.stdin.write(bytes),
+    end: () => void child.stdin.end(),
+    output: (async function* () {
+      try {
+        yield* child.stdout as AsyncIterable<Buffer>;
+      } catch {
+        // Killed, or never started.
+      }
+      await status;
+    })(),
+    diagnostics: () => diagnostics,
+    kill: () => {
+      child.kill();
+      for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+      child.unref();
+    },
+  };
+}
+
+export async function runChild(argv: string[], env: NodeJS.ProcessEnv, input = ''): Promise<ProgramResult> {
+  const child = startChild(argv, env, false);
+  child.write(Buffer.from(input));
+  child.end();
+  const chunks: Buffer[] = [];
+  for await (const chunk of child.output) chunks.push(chunk);
+  return { status: await child.status, stdout: Buffer.concat(chunks), stderr: child.diagnostics() };
+}

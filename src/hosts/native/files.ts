@@ -1,0 +1,64 @@
+import { closeSync, openSync, readdirSync, readlinkSync, readSync, realpathSync, type Stats } from 'node:fs';
+import { EACH, type AtPath, type FileStatus, type Outcome } from '../../core/host.ts';
+import { decodeBytes, encodeBytes, hasStrayBytes } from '../../core/text.ts';
+
+// Synchronous calls, because the thread pool costs several times more than a read from /proc.
+
+export function attempt<T>(call: () => T): Outcome<T> {
+  try {
+    return { value: call() };
+  } catch (error) {
+    return { errno: (error as NodeJS.ErrnoException).code ?? 'EIO' };
+  }
+}
+
+/** Applies `visit` to each path that the patterns stand for. It returns undefined to leave a path out. */
+export function atEachPath<T>(patterns: string[], visit: (path: string | Buffer) => T | undefined): AtPath<T>[] {
+  const found: AtPath<T>[] = [];
+  const expand = (path: string, rest: string[]): void => {
+    const [next, ...later] = rest;
+    try {
+      if (next === undefined) {
+        const value = visit(systemPath(path));
+        if (value !== undefined) found.push({ path, value });
+      } else {
+        for (const name of readdirSync(path)) if (/^\d+$/.test(name)) expand(path + name + next, later);
+      }
+    } catch (error) {
+      found.push({ path, errno: (error as NodeJS.ErrnoException).code ?? 'EIO' });
+    }
+  };
+  for (const [start = '', ...rest] of patterns.map((pattern) => pattern.split(EACH))) expand(start, rest);
+  return found;
+}
+
+export function systemPath(path: string): string | Buffer {
+  return hasStrayBytes(path) ? encodeBytes(path) : path;
+}
+
+const scratch = Buffer.allocUnsafeSlow(64 * 1024);
+
+/** Files in /proc state no size, for which readFileSync would allocate 64 KiB each. */
+export function readWholeFile(path: string | Buffer): Buffer {
+  const fd = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    for (let length = readSync(fd, scratch); length > 0; length = readSync(fd, scratch))
+      chunks.push(Buffer.from(scratch.subarray(0, length)));
+    return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function readLink(path: string | Buffer): string {
+  return decodeBytes(readlinkSync(path, 'buffer'));
+}
+
+export function realPath(path: string): string {
+  return decodeBytes(realpathSync.native(systemPath(path), 'buffer'));
+}
+
+export function toFileStatus({ dev, ino, mode, uid, rdev, atimeMs, ctimeMs }: Stats): FileStatus {
+  return { filesystem: dev, inode: ino, mode, uid, device: rdev, accessed: atimeMs / 1000, changed: ctimeMs / 1000 };
+}
