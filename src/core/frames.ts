@@ -3,10 +3,9 @@ import { OnptsError } from './errors.ts';
 // The framing of the agent and the helper: a 32-bit big-endian length, then that many bytes.
 const HEADER_BYTES = 4;
 
-export function frame(body: Uint8Array): Buffer {
-  const framed = Buffer.allocUnsafe(HEADER_BYTES + body.length);
-  framed.writeUInt32BE(body.length);
-  framed.set(body, HEADER_BYTES);
+export function frame(...parts: Uint8Array[]): Buffer {
+  const framed = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...parts]);
+  framed.writeUInt32BE(framed.length - HEADER_BYTES);
   return framed;
 }
 

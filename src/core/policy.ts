@@ -25,6 +25,8 @@ export interface Situation {
 
 export type Verdict = { allowed: true } | { allowed: false; reason: string; pid?: number };
 
+export const OWN_TERMINAL = 'it is your own terminal';
+
 const ID_KINDS: [keyof IdSet, string][] = [
   ['effective', 'effective'],
   ['real', 'real'],
@@ -49,7 +51,7 @@ export function judge(situation: Situation): Verdict {
 
 /** The first rules of `judge`. Null if the verdict depends on the processes, which are costly to find. */
 export function judgeWithoutProcesses({ caller, terminal }: Pick<Situation, 'caller' | 'terminal'>): Verdict | null {
-  if (terminal.isCallersOwn) return { allowed: false, reason: 'it is your own terminal' };
+  if (terminal.isCallersOwn) return { allowed: false, reason: OWN_TERMINAL };
   if (caller.uid === 0) return { allowed: true };
   if (terminal.ownerUid !== caller.uid) {
     return { allowed: false, reason: `it belongs to uid ${terminal.ownerUid}, not ${caller.uid}` };

@@ -16,6 +16,8 @@ const SHELLS = new Map<string, ShellFamily>([
 const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish']);
 const INTERPRETER = /^(python|pypy|perl|ruby|node|nodejs|php|lua|luajit|tclsh|wish|expect|Rscript)[\d.]*$/;
 const OPTIONS_WITH_VALUE = new Set(['-o', '+o', '-O', '+O', '--rcfile', '--init-file', '--init-command']);
+/** To other shells and to interpreters these letters are switches. */
+const FISH_OPTIONS_WITH_VALUE = new Set(['-C', '-d', '-f', '-p']);
 
 export function shellFamily(program: Program): ShellFamily | undefined {
   return SHELLS.get(program.command);
@@ -47,7 +49,9 @@ export function runsProgram(foreground: Program[], name: string): boolean {
   });
 }
 
-function firstOperand({ args }: Program): string | undefined {
+function firstOperand({ command, args }: Program): string | undefined {
   const words = args?.slice(1) ?? [];
-  return words.find((word, index) => !/^[-+]/.test(word) && !OPTIONS_WITH_VALUE.has(words[index - 1] ?? ''));
+  const takesValue = (word = ''): boolean =>
+    OPTIONS_WITH_VALUE.has(word) || (command === 'fish' && FISH_OPTIONS_WITH_VALUE.has(word));
+  return words.find((word, index) => !/^[-+]/.test(word) && !takesValue(words[index - 1]));
 }

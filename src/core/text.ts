@@ -56,7 +56,7 @@ export function quoted(text: string): string {
 }
 
 export function countOf(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** The last thing that a program said, as one short printable line. */

@@ -44,7 +44,8 @@ export function parseModes(host: Host, termios: Buffer, { characters, slots, dis
     // Outside line mode System V keeps VMIN and VTIME in the slots of these characters.
     lineEnds: [...newlines, ...(lineMode ? enabled([slots.endOfFile, ...slots.otherLineEnds]) : [])],
     signals: isOn(local.ISIG) && !isOn(local.NOFLSH) ? enabled([slots.interrupt, ...slots.otherSignals]) : [],
-    interrupt: isOn(local.ISIG) ? character(slots.interrupt) : null,
+    // Given with signals off too: ksh turns them off and acts on this character itself.
+    interrupt: character(slots.interrupt),
     endOfFile: lineMode ? character(slots.endOfFile) : null,
     killLine: character(slots.kill),
     literalNext: isOn(local.IEXTEN) ? character(slots.literalNext) : null,

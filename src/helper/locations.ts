@@ -1,0 +1,13 @@
+/** What `onpts setup` installs. */
+export const SETUP_DIRECTORY = '/opt/onpts';
+/** What the .deb and the .rpm install. */
+export const PACKAGE_DIRECTORY = '/usr/lib/onpts';
+export const PACKAGE_GROUP = 'onpts';
+
+export const HELPER_SCRIPT = 'helper.cjs';
+export const COMMAND_SCRIPT = 'onpts.cjs';
+
+/** The one file that sudo is allowed to run. */
+export function launcherIn(directory: string): string {
+  return `${directory}/helper`;
+}

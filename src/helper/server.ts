@@ -1,0 +1,120 @@
+import type { Readable } from 'node:stream';
+import type { QueueState } from '../core/backend.ts';
+import { once } from '../core/batch.ts';
+import type { Delivered, Stroke, Typist } from '../core/delivery/typist.ts';
+import { toReport } from '../core/errors.ts';
+import { now } from '../core/time.ts';
+import type { AuditLog } from './audit-log.ts';
+import { badRequest, RequestReader, type Opening, type Reply, type Request } from './protocol.ts';
+
+const MOST_SENDS = 4096;
+const GREETING_MS = 10_000;
+const BETWEEN_PROGRESS_MS = 100;
+
+export interface Services {
+  reply: (message: Reply) => void;
+  log: Pick<AuditLog, 'recordSend' | 'recordBadRequest'>;
+  /** Called at the first send, and at most once. */
+  openTypist: () => Promise<Typist>;
+}
+
+/** Serves requests until the input ends or is malformed, and returns when no send is left. */
+export async function serve(input: Readable, services: Services): Promise<void> {
+  const shared = { ...services, openTypist: once(services.openTypist) };
+  const reader = new RequestReader();
+  const sends = new Map<number, Send>();
+
+  function dispatch(request: Request): void {
+    const send = sends.get(request.id);
+    if (request.kind !== 'open') {
+      if (!send) throw badRequest('a message belongs to no send');
+      send.receive(request);
+    } else if (send || sends.size >= MOST_SENDS) throw badRequest('it opens too many sends, or one twice');
+    else sends.set(request.id, new Send(request.id, request.opening, shared));
+  }
+
+  const greetingTimer = setTimeout(() => reader.isGreeted || input.destroy(badRequest('none has come')), GREETING_MS);
+  try {
+    for await (const chunk of input as AsyncIterable<Buffer>) reader.push(chunk).forEach(dispatch);
+    reader.end();
+  } catch (error) {
+    // A caller that dies with replies unread resets the connection. That is an end like any other.
+    if ((error as NodeJS.ErrnoException).code === 'ECONNRESET') return;
+    services.log.recordBadRequest(toReport(error));
+    throw error;
+  } finally {
+    clearTimeout(greetingTimer);
+    await Promise.all([...sends.values()].map((send) => send.stop()));
+  }
+}
+
+/** One send to one terminal. It holds one stroke at most, since it asks for each. */
+class Send {
+  readonly #id: number;
+  readonly #services: Services;
+  readonly #stopper = new AbortController();
+  readonly #finished: Promise<void>;
+  #deliverStroke: ((stroke: Stroke | null) => void) | undefined;
+  #bytesTyped = 0;
+  #reportedAt = now();
+
+  constructor(id: number, opening: Opening, services: Services) {
+    this.#id = id;
+    this.#services = services;
+    this.#finished = this.#run(opening);
+  }
+
+  receive(request: Exclude<Request, { kind: 'open' }>): void {
+    if (request.kind === 'stop') return this.#stopper.abort();
+    const deliver = this.#deliverStroke;
+    if (!deliver) throw badRequest('it sends text that was not asked for');
+    this.#deliverStroke = undefined;
+    deliver(request.kind === 'text' ? request.bytes : request.kind === 'drain' ? 'drain' : null);
+  }
+
+  stop(): Promise<void> {
+    this.#stopper.abort();
+    return this.#finished;
+  }
+
+  async #run(opening: Opening): Promise<void> {
+    const { reply, log } = this.#services;
+    const delivered = await this.#type(opening).catch((error: unknown) => ({ bytesTyped: 0, error: toReport(error) }));
+    // A dry run that is allowed is only a question, which "onpts list" asks all day.
+    if (!opening.dryRun || delivered.error) log.recordSend(opening.name, delivered);
+    reply({ kind: 'result', id: this.#id, ...delivered });
+  }
+
+  async #type({ name, identity, timeoutMs, dryRun }: Opening): Promise<Delivered> {
+    const typist = await this.#services.openTypist();
+    return typist.type({ name, identity }, (state) => this.#strokes(state), {
+      timeoutMs,
+      dryRun,
+      signal: this.#stopper.signal,
+      onNotice: (message) => this.#services.reply({ kind: 'notice', id: this.#id, message }),
+      onProgress: (bytesTyped) => this.#progress(bytesTyped),
+    });
+  }
+
+  async *#strokes(state: QueueState): AsyncGenerator<Stroke> {
+    let stroke = await this.#ask({ kind: 'ready', id: this.#id, state });
+    while (stroke !== null) {
+      yield stroke;
+      stroke = await this.#ask({ kind: 'next', id: this.#id, bytesTyped: this.#bytesTyped });
+    }
+  }
+
+  #ask(question: Reply): Promise<Stroke | null> {
+    return new Promise((resolve) => {
+      this.#deliverStroke = resolve;
+      this.#services.reply(question);
+    });
+  }
+
+  #progress(bytesTyped: number): void {
+    this.#bytesTyped = bytesTyped;
+    if (now() - this.#reportedAt < BETWEEN_PROGRESS_MS) return;
+    this.#reportedAt = now();
+    this.#services.reply({ kind: 'progress', id: this.#id, bytesTyped });
+  }
+}
