@@ -1,0 +1,43 @@
+// Bundles src/ into dist/. Only koffi stays outside, so an installed onpts has no other dependency.
+import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { tsImport } from 'tsx/esm/api';
+import { writeDeclarations } from './declarations.js';
+import { licenceNotices } from './licence-notices.js';
+
+process.chdir(`${import.meta.dirname}/..`);
+rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist');
+
+const common = { bundle: true, platform: 'node', target: 'node20.19', metafile: true, logLevel: 'warning' };
+// CommonJS starts several milliseconds sooner than a module does.
+const script = (entry, outfile, extra) =>
+  build({
+    ...common,
+    entryPoints: [entry],
+    outfile,
+    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'ownUrl' },
+    ...extra,
+  });
+
+const builds = await Promise.all([
+  script('src/cli/main.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
+  script('src/helper/main.ts', 'dist/helper.cjs'),
+  script('src/cli/oclif.ts', 'dist/oclif.cjs', {
+    banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
+    // oclif reaches for these only to run commands from source.
+    external: ['typescript', 'ts-node', 'tsx'],
+  }),
+  build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm' }),
+]);
+chmodSync('dist/onpts.cjs', 0o755);
+copyFileSync('src/hosts/agent/agent.pl', 'dist/agent.pl');
+writeFileSync(
+  'dist/THIRD-PARTY-LICENSES',
+  licenceNotices(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
+);
+
+const { manualPage } = await tsImport('./manual-page.js', import.meta.url);
+writeFileSync('dist/onpts.1', manualPage());
+
+writeDeclarations();

@@ -1,0 +1,69 @@
+// onpts(1), from the definitions that --help uses.
+import { COMMAND_NAMES, COMMANDS, EXIT_STATUSES, TARGETS, usageOf } from '../src/cli/commands.ts';
+import { OPTIONS, spellingsOf } from '../src/cli/options.ts';
+import { VERSION } from '../src/core/version.ts';
+import { PACKAGE_DIRECTORY, PACKAGE_GROUP, SETUP_DIRECTORY } from '../src/helper/locations.ts';
+import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/layout.ts';
+
+const DESCRIPTION = [
+  'onpts types into a terminal that is already running, as if at its keyboard. Every byte arrives, in order, or the exit status says how many did.',
+  'Selectors never match your own terminal. If cmd:, cwd: or file: matches several, onpts lists them and types nothing, unless --each is given. A terminal in line mode with echo off is taken for a password prompt: selectors and comma lists skip it.',
+];
+
+const SECURITY = [
+  'Nobody types into their own terminal. Root may type into any other. Anyone else must own the terminal, and every process that has it as controlling terminal, holds it open or descends from one that does must have their user and group ids, no other group and no extra privilege. When in doubt, onpts refuses. The check is repeated while it types.',
+  'Nothing is setuid and there is no daemon. Ordinary users type through a helper that sudo runs. It logs each send and refusal to syslog (auth), and never the text.',
+  'No such check sees a cached sudo password on the target, an ssh, docker or tmux client that relays keys to a root shell, or typed-ahead bytes that a later program reads. On HP-UX it does not see saved ids, supplementary groups or privileges.',
+];
+
+const ENVIRONMENT = [
+  ['ONPTS_SSH', 'A shell command that replaces ssh.'],
+  ['ONPTS_HPUX_TIOCSTI', 'The number of TIOCSTI on HP-UX, in hex. It is proved before it is used.'],
+  ['NO_COLOR', 'Turns colour off.'],
+];
+
+const FILES = [
+  [`${SETUP_DIRECTORY}, /etc/sudoers.d/${SETUP_DROP_IN}`, 'The helper and the rule that onpts setup installs.'],
+  [
+    `${PACKAGE_DIRECTORY}, /etc/sudoers.d/${PACKAGE_DROP_IN}`,
+    `What the packages install. Their rule grants the group ${PACKAGE_GROUP}.`,
+  ],
+];
+
+const escape = (text) =>
+  text
+    .replaceAll('\\', '\\e')
+    .replaceAll('-', '\\-')
+    .replaceAll("'", '\\(aq')
+    .replaceAll('"', '\\(dq')
+    .replace(/^\./, '\\&.');
+const paragraphs = (texts) => texts.map(escape).join('\n.PP\n');
+const terms = (entries) => entries.map(([term, text]) => `.TP\n\\fB${escape(term)}\\fR\n${escape(text)}`).join('\n');
+
+export function manualPage() {
+  const commands = COMMAND_NAMES.map((name) => {
+    const { summary, description, options } = COMMANDS[name];
+    const accepted = `Options: ${options.map((option) => `--${option}`).join(' ')}`;
+    return `.SS ${name}\n${paragraphs([`${summary} ${description.join(' ')}`, accepted])}`;
+  });
+  const options = Object.entries(OPTIONS).map(([name, { value = '', summary }]) => [
+    `${spellingsOf(name).join(', ')} ${value}`.trim(),
+    summary,
+  ]);
+  const sections = {
+    NAME: 'onpts \\- type into a terminal that is already running',
+    SYNOPSIS: COMMAND_NAMES.map((name) => `\\fBonpts\\fR ${escape(usageOf(name))}`).join('\n.br\n'),
+    DESCRIPTION: paragraphs(DESCRIPTION),
+    TARGETS: terms(TARGETS),
+    COMMANDS: commands.join('\n'),
+    OPTIONS: terms([...options, ['--version', 'Print the version.']]),
+    'EXIT STATUS': terms(EXIT_STATUSES),
+    EXAMPLES: terms(COMMAND_NAMES.flatMap((name) => COMMANDS[name].examples)),
+    SECURITY: paragraphs(SECURITY),
+    ENVIRONMENT: terms(ENVIRONMENT),
+    FILES: terms(FILES),
+    'SEE ALSO': '\\fBsudo\\fR(8), \\fBssh\\fR(1), \\fBtmux\\fR(1)',
+  };
+  const body = Object.entries(sections).map(([title, text]) => `.SH "${title}"\n${text}\n`);
+  return `.TH ONPTS 1 "" "onpts ${VERSION}" "User Commands"\n.nh\n.ad l\n${body.join('')}`;
+}

@@ -1,0 +1,24 @@
+import { baseName, printable } from '../core/text.ts';
+import type { TerminalInfo } from '../library/terminal-info.ts';
+
+export function describeCommand({ command, args }: { command: string; args: string[] | null }): string {
+  const [program = command, ...rest] = args ?? [];
+  return printable([baseName(program), ...rest].join(' ').trim() || command);
+}
+
+export function describeIdleTime(seconds: number): string {
+  if (seconds < 60) return `${seconds}s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)}m`;
+  return seconds < 86_400 ? `${Math.floor(seconds / 3600)}h` : `${Math.floor(seconds / 86_400)}d`;
+}
+
+export function describeVerdict({ allowed, reason, state }: TerminalInfo): string {
+  if (!allowed) return `no: ${reason?.replace(/^it (is )?/, '')}`;
+  return state === 'password' ? 'yes: asks for a password' : 'yes';
+}
+
+export function describeDirectory({ cwd, host }: TerminalInfo): string {
+  const home = host === null ? process.env.HOME?.replace(/\/$/, '') : undefined;
+  if (cwd === null) return '-';
+  return printable(home && `${cwd}/`.startsWith(`${home}/`) ? `~${cwd.slice(home.length)}` : cwd);
+}

@@ -1,0 +1,53 @@
+import { printable } from '../core/text.ts';
+import { hostNames } from '../library/fleet.ts';
+import { list } from '../library/list.ts';
+import type { TerminalInfo } from '../library/terminal-info.ts';
+import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from './describe.ts';
+import { commonOptions, refuseExtraOperands } from './library-options.ts';
+import type { Flags } from './options.ts';
+import { complain, exitStatusAmong, print, printJson, tell } from './output.ts';
+import { renderTable, type Column, type Row } from './table.ts';
+
+const COLUMNS: Column[] = [
+  { title: 'TERMINAL' },
+  { title: 'OWNER' },
+  { title: 'IDLE', alignRight: true },
+  { title: 'PROGRAM', shortens: 'end' },
+  { title: 'DIRECTORY', shortens: 'start' },
+  { title: 'MAY TYPE', shortens: 'end' },
+];
+
+export async function runList(flags: Flags, operands: string[]): Promise<number> {
+  refuseExtraOperands(operands, 1, 'list takes one target at most. Join names with commas, as in 2,5.');
+  const notices: string[] = [];
+  const failures: string[] = [];
+  const terminals = await list({
+    ...commonOptions(flags),
+    target: operands[0],
+    onNotice: (message) => notices.push(message),
+    onHostError: (_, error) => failures.push(error.message),
+  });
+
+  if (flags.json) printJson(terminals);
+  else if (terminals.length === 0) notices.push(...(failures.length > 0 ? [] : ['No terminal is open.']));
+  else print(...(await renderTable(flags.host ? [{ title: 'HOST' }, ...COLUMNS] : COLUMNS, terminals.map(toRow))));
+  notices.forEach(tell);
+  failures.forEach(complain);
+  return exitStatusAmong(hostNames(flags.host).length, failures.length);
+}
+
+function toRow(terminal: TerminalInfo): Row {
+  const { host, name, self, owner, idleSeconds, foreground, allowed } = terminal;
+  return {
+    cells: [
+      ...(host === null ? [] : [host]),
+      self ? `${name} *` : name,
+      printable(owner),
+      describeIdleTime(idleSeconds),
+      foreground ? describeCommand(foreground) : '-',
+      describeDirectory(terminal),
+      describeVerdict(terminal),
+    ],
+    style: allowed ? undefined : 'dim',
+  };
+}

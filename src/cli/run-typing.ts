@@ -1,0 +1,71 @@
+import { OnptsError, usageError, type SendResult } from '../core/errors.ts';
+import { TARGET_FORMS } from '../core/targets/target.ts';
+import { countOf } from '../core/text.ts';
+import type { TypingOptions } from '../library/options.ts';
+import type { Typed } from '../library/typing.ts';
+import { interruptibly } from './interruption.ts';
+import { commonOptions, duration } from './library-options.ts';
+import type { Flags } from './options.ts';
+import { complain, EXIT, print, printJson, tell } from './output.ts';
+import { Progress } from './progress.ts';
+
+/** What `send`, `keys` and `cd` share: options, progress, the report and the exit status. */
+export async function runTyping(
+  flags: Flags,
+  target: string | undefined,
+  type: (target: string, options: TypingOptions) => Promise<Typed>,
+): Promise<number> {
+  if (target === undefined)
+    throw usageError(`Name a target: ${TARGET_FORMS}.\n"onpts list" shows the terminals, and "onpts --help" the rest.`);
+  const { expect, wait, each, force, 'dry-run': dryRun } = flags;
+  const options: TypingOptions = {
+    ...commonOptions(flags),
+    expect,
+    wait,
+    each,
+    force,
+    dryRun,
+    delayMs: duration(flags, 'delay', 1),
+  };
+
+  const progress = new Progress();
+  options.onNotice = (message) => progress.tell(message);
+  options.onProgress = (bytesTyped) => progress.update(bytesTyped);
+  const { results } = await interruptibly((signal) => type(target, { ...options, signal }))
+    .catch((error: unknown) => {
+      if (error instanceof OnptsError && error.results.length > 0) return error;
+      throw error;
+    })
+    .finally(() => progress.end());
+
+  if (flags.json) printJson({ results });
+  else report(results, dryRun);
+  return exitStatusOf(results);
+}
+
+export function exitStatusOf(results: SendResult[]): number {
+  const codes = results.flatMap(({ error }) => error?.code ?? []);
+  if (codes.length === 0) return EXIT.done;
+  if (codes.every((code) => code === 'WAIT_TIMEOUT')) return EXIT.waitTimedOut;
+  // After a lost connection nobody can say that nothing was typed.
+  return results.some(({ bytesTyped, error }) => !error || bytesTyped > 0 || error.code === 'CONNECTION_LOST')
+    ? EXIT.part
+    : EXIT.nothing;
+}
+
+function report(results: SendResult[], dryRun: boolean | undefined): void {
+  const label = ({ host, name }: SendResult): string => (host === null ? `${name}` : `${name} on ${host}`);
+  for (const result of results) {
+    const { bytesTyped, error } = result;
+    if (!error) continue;
+    const extent = error.code === 'WAIT_TIMEOUT' ? 'all' : 'only part:';
+    complain(
+      bytesTyped > 0
+        ? `${error.message}\nTyped ${extent} ${countOf(bytesTyped, 'byte')} into ${label(result)}.`
+        : error.message,
+    );
+  }
+  const done = results.filter(({ error }) => !error).map(label);
+  if (dryRun) print(...done.map((name) => `Would type into ${name}.`));
+  else if (done.length > 0 && done.length < results.length) tell(`Typed everything into ${done.join(', ')}.`);
+}

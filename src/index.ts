@@ -1,0 +1,22 @@
+// The whole public interface.
+import type { SendResult } from './core/errors.ts';
+import { list as listTerminals } from './library/list.ts';
+import type { ListOptions, SendOptions } from './library/options.ts';
+import { send as sendText } from './library/send.ts';
+import type { TerminalInfo } from './library/terminal-info.ts';
+
+export { OnptsError, type ErrorCode, type SendResult } from './core/errors.ts';
+export type { ListOptions, SendOptions, TerminalInfo };
+
+/** The terminals in use, in numeric order, with what runs there and whether the caller may type. */
+export const list: (options?: ListOptions) => Promise<TerminalInfo[]> = listTerminals;
+
+/**
+ * Types `text`, a line feed and then `options.input` into the target's terminals. If any of them fails it rejects
+ * with an OnptsError, whose `results` say how many bytes each one got.
+ */
+export const send: (
+  target: string | number,
+  text?: string | Uint8Array | null,
+  options?: SendOptions,
+) => Promise<{ results: SendResult[] }> = sendText;

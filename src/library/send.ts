@@ -1,0 +1,19 @@
+import { usageError } from '../core/errors.ts';
+import { textPlan } from '../core/typing/text-plan.ts';
+import type { Reach } from './fleet.ts';
+import { toBytes } from './input.ts';
+import type { SendOptions } from './options.ts';
+import { typeInto, type Typed } from './typing.ts';
+
+export async function send(
+  target: string | number,
+  text?: string | Uint8Array | null,
+  options: SendOptions & Reach = {},
+): Promise<Typed> {
+  const bytes = text === undefined || text === null ? null : toBytes(text);
+  if (!bytes && options.input === undefined && !options.enter && !options.clear && !options.dryRun) {
+    throw usageError('There is nothing to type. Give some text after the target, or pipe it in.');
+  }
+  const plan = textPlan(bytes, options.dryRun ? { ...options, delayMs: 0 } : options);
+  return typeInto(target, () => plan, options);
+}

@@ -1,0 +1,99 @@
+import type { ProcessDescriptor } from 'ps-list';
+import type { Credentials } from '../core/backend.ts';
+import { usageError } from '../core/errors.ts';
+import { ProcessTree } from '../core/occupants.ts';
+import { resolve } from '../core/targets/resolve.ts';
+import { parseTarget } from '../core/targets/target.ts';
+import { onEachMachine, type HostOutcome, type Reach } from './fleet.ts';
+import type { Machine } from './machine.ts';
+import type { CommonOptions } from './options.ts';
+import { overview } from './overview.ts';
+import type { TerminalInfo } from './terminal-info.ts';
+
+export interface TerminalDetails extends TerminalInfo {
+  /** Both null where the caller cannot open the terminal. */
+  modes: { lineMode: boolean; echo: boolean; signals: boolean } | null;
+  unreadBytes: number | null;
+  processes: ProcessInfo[];
+}
+
+export interface ProcessInfo {
+  pid: number;
+  parent: number;
+  command: string;
+  args: string[] | null;
+  state: string;
+  foreground: boolean;
+  causesRefusal: boolean;
+  /** One entry for each distinct set among its threads. */
+  credentials: Credentials[] | null;
+  cpuPercent: number | null;
+  memoryPercent: number | null;
+  startTime: string | null;
+}
+
+export async function show(
+  targetText: string,
+  options: CommonOptions & Reach = {},
+): Promise<HostOutcome<TerminalDetails>[]> {
+  const target = parseTarget(targetText);
+  return onEachMachine(options, async (machine, local) => {
+    const { backend } = machine;
+    const resolution = await resolve(backend, { target, purpose: 'each' }, (among) => machine.standAmong(among));
+    const { standpoint } = resolution;
+    const { table, terminals } = await overview(machine, standpoint, resolution.terminals, local);
+    const [only] = terminals;
+    if (!only || terminals.length > 1 || resolution.missing.length > 0) {
+      const names = [...resolution.terminals, ...resolution.missing].map(({ name }) => name);
+      throw usageError(`show takes one terminal, and this target is ${names.join(', ')}. Name one of them.`);
+    }
+
+    const { info, activity, verdict } = only;
+    const culprit = verdict.allowed ? undefined : verdict.pid;
+    const { entries } = machine.isRoot
+      ? await backend.processes.scan({ terminals: resolution.terminals, holders: true })
+      : table;
+    const occupants = new ProcessTree(entries).occupantsOf(info.name, standpoint.origin.run);
+    // A holder that only the helper could see still belongs in the picture.
+    const shown = [...new Set([...occupants, ...entries.filter(({ pid }) => pid === culprit)])].sort(
+      (a, b) => a.pid - b.pid,
+    );
+    const pids = shown.map(({ pid }) => pid);
+    const [details, credentials, usage] = await Promise.all([
+      backend.processes.details(pids),
+      backend.processes.credentials(pids, standpoint.caller.uid),
+      resourceUsage(machine),
+    ]);
+
+    const processes = shown.map(({ pid, parent, command, state }): ProcessInfo => {
+      const threads = credentials.get(pid);
+      return {
+        pid,
+        parent,
+        command,
+        args: details.get(pid)?.args ?? null,
+        state,
+        foreground: activity.foreground?.some((program) => program.pid === pid) ?? false,
+        causesRefusal: pid === culprit,
+        credentials: Array.isArray(threads) ? threads : null,
+        cpuPercent: usage.get(pid)?.cpu ?? null,
+        memoryPercent: usage.get(pid)?.memory ?? null,
+        startTime: usage.get(pid)?.startTime?.toISOString() ?? null,
+      };
+    });
+    const { queue } = activity;
+    const modes = queue && {
+      lineMode: queue.modes.lineMode,
+      echo: queue.modes.echo,
+      signals: queue.modes.signals.length > 0,
+    };
+    return { ...info, modes, unreadBytes: queue?.unread ?? null, processes };
+  });
+}
+
+/** ps-list sees only this machine, and needs a ps that takes BSD flags. */
+async function resourceUsage({ host }: Machine): Promise<Map<number, ProcessDescriptor>> {
+  if (host.name !== null) return new Map();
+  const { default: psList } = await import('ps-list');
+  return new Map((await psList().catch(() => [])).map((entry) => [entry.pid, entry]));
+}
