@@ -1,0 +1,81 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { afterTest } from '../support/cleanup.js';
+import { grant, run, succeeds } from '../support/run.js';
+import { privileged, PROJECT, SANDBOX } from '../support/sandbox.js';
+import { Reader } from '../support/terminal.js';
+
+const cwd = `${SANDBOX}/onpts`;
+
+/** Runs a module against the installed package. Whatever the library printed would spoil its JSON. */
+async function evaluate(body, user) {
+  const source = `import * as onpts from 'onpts'; console.log(JSON.stringify(await (async ({ list, send, OnptsError }) => { ${body} })(onpts)))`;
+  const { status, stdout, stderr } = await run(['node', '--input-type=module', '-e', source], { cwd, user });
+  assert.deepEqual([status, stderr], [0, '']);
+  return JSON.parse(stdout);
+}
+
+privileged('the library', ['sudo'], () => {
+  it('exports little, and holds no oclif', async () => {
+    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'list', 'send']);
+    assert.doesNotMatch(readFileSync(`${cwd}/node_modules/onpts/dist/index.js`, 'utf8'), /oclif/);
+  });
+
+  for (const user of ['root', 'alice']) {
+    it(`lists and sends for ${user}`, async () => {
+      if (user !== 'root') await grant(user);
+      const reader = await Reader.start({ user });
+      const body = `const [{ name }] = await list();
+        await send(name, Uint8Array.of(255), { newline: false });
+        return send(0, 'text', { input: (async function* () { yield 'a'; yield Buffer.from('b'); })() })`;
+      assert.deepEqual(await evaluate(body, user), {
+        results: [{ host: null, name: reader.name, bytesTyped: 7, error: null }],
+      });
+      await reader.assertReceived(Buffer.from('\xfftext\nab', 'latin1'));
+    });
+
+    it(`leaves the event loop free for ${user}, and stops at an AbortSignal`, async () => {
+      if (user !== 'root') await grant(user);
+      const reader = await Reader.start({ user, held: true });
+      const body = `const controller = new AbortController();
+        const onNotice = () => setTimeout(() => controller.abort());
+        return send(0, 'x'.repeat(9000), { signal: controller.signal, onNotice }).catch((error) => [error instanceof OnptsError, error.code, error.results[0].bytesTyped])`;
+      const [isOurs, code, bytesTyped] = await evaluate(body, user);
+      assert.deepEqual([isOurs, code], [true, 'INTERRUPTED']);
+      reader.release();
+      await reader.assertReceived('x'.repeat(bytesTyped));
+    });
+  }
+
+  it('rejects bad calls with a code, and types nothing', async () => {
+    const reader = await Reader.start();
+    const body = `const calls = [send(9, 'x'), send('what', 'x'), send(0, 5), send(0, 'x', { timeoutMs: -1 }), send(0, 'x', { signal: AbortSignal.abort() }), list('all')];
+      return Promise.all(calls.map((call) => call.catch(({ code }) => code)))`;
+    assert.deepEqual(await evaluate(body), ['NO_SUCH_TERMINAL', 'USAGE', 'USAGE', 'USAGE', 'INTERRUPTED', 'USAGE']);
+    await reader.assertReceived('');
+  });
+
+  it('has types that accept a right call and reject a wrong one', async () => {
+    const source = `import { list, send, type TerminalInfo } from 'onpts';
+      const terminals: TerminalInfo[] = await list({ target: 'idle' });
+      export const count: number | undefined = (await send(2, terminals[0]?.name, { wait: true })).results[0]?.bytesTyped;
+      // @ts-expect-error
+      await send(2, 'text', { wait: 'yes' });`;
+    writeFileSync(`${cwd}/consumer.mts`, source);
+    afterTest(() => run(['rm', `${cwd}/consumer.mts`]));
+    await succeeds(
+      run(
+        [
+          'node',
+          `${PROJECT}/node_modules/typescript/bin/tsc`,
+          '--noEmit',
+          '--strict',
+          '--module',
+          'nodenext',
+          'consumer.mts',
+        ],
+        { cwd },
+      ),
+    );
+  });
+});
