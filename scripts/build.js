@@ -21,8 +21,10 @@ const script = (entry, outfile, extra) =>
   });
 
 const builds = await Promise.all([
-  script('src/cli/main.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
-  script('src/helper/main.ts', 'dist/helper.cjs'),
+  script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
+  script('src/start/start.ts', 'dist/helper.cjs'),
+  script('src/cli/main.ts', 'dist/onpts.bundle.cjs'),
+  script('src/helper/main.ts', 'dist/helper.bundle.cjs'),
   script('src/cli/oclif.ts', 'dist/oclif.cjs', {
     banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
     // oclif reaches for these only to run commands from source.
@@ -36,6 +38,9 @@ writeFileSync(
   'dist/THIRD-PARTY-LICENSES',
   licenceNotices(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
 );
+
+const { cacheOf, createCache } = await tsImport('../src/start/code-cache.ts', import.meta.url);
+writeFileSync(cacheOf('dist/onpts.bundle.cjs'), createCache('dist/onpts.bundle.cjs'));
 
 const { manualPage } = await tsImport('./manual-page.js', import.meta.url);
 writeFileSync('dist/onpts.1', manualPage());

@@ -3,7 +3,7 @@ import { looksLikeTarget } from '../core/targets/target.ts';
 import { plainFlags, splitArguments } from './arguments.ts';
 import { COMPLETE_WORD } from './completion-scripts.ts';
 import type * as Oclif from './oclif.ts';
-import { fail } from './output.ts';
+import { fail, finish } from './output.ts';
 import { rawArguments } from './raw-arguments.ts';
 
 /** Starting oclif costs more than all the rest of a send, so the plain forms of `send` and `list` go round it. */
@@ -24,4 +24,4 @@ async function main(words: string[]): Promise<number> {
   }
 }
 
-void main(process.argv.slice(2)).then((status) => (process.exitCode ||= status));
+void main(process.argv.slice(2)).then(finish);

@@ -6,8 +6,11 @@ export const EXIT = { done: 0, nothing: 1, part: 3, waitTimedOut: 4 } as const;
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 export type Style = keyof typeof STYLES;
 
+let hasOutput = false;
+
 /** A reader that has seen enough, such as `head`, is no error. */
 function quiet(stream: NodeJS.WriteStream): NodeJS.WriteStream {
+  hasOutput = true;
   return stream.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code === 'EPIPE' || stream !== process.stdout) return;
     process.stderr.write(`Cannot write the output (${error.code}).\n`);
@@ -18,6 +21,12 @@ function quiet(stream: NodeJS.WriteStream): NodeJS.WriteStream {
 // Node sets a stream up when it is first touched, which a send that prints nothing need not pay for.
 export const stdout = once(() => quiet(process.stdout));
 export const stderr = once(() => quiet(process.stderr));
+
+/** With no output to flush there is nothing to wait for. */
+export function finish(status: number): void {
+  process.exitCode ||= status;
+  if (!hasOutput) process.exit();
+}
 
 export function print(...lines: string[]): void {
   stdout().write(lines.map((line) => `${line}\n`).join(''));

@@ -1,7 +1,10 @@
 import { fstatSync, readSync } from 'node:fs';
-import type { Socket, SocketConstructorOpts, ConnectOpts } from 'node:net';
+import type { ConnectOpts, Socket, SocketConstructorOpts } from 'node:net';
 import { Mailbox } from '../core/mailbox.ts';
 import { attempt } from '../hosts/native/files.ts';
+import { loadLibc, pollForInput } from '../hosts/native/libc.ts';
+
+// Node takes a sixth of its own start-up time to load its streams, so the C library is asked first where it can be.
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -14,21 +17,19 @@ export interface StandardInput {
 /** Undefined if standard input is a terminal, or closed. */
 export function standardInput(): StandardInput | undefined {
   const stats = attempt(() => fstatSync(0)).value;
-  if (!stats || (stats.isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(0))) return undefined;
-  return stats.isFIFO() || stats.isSocket() ? fromPipe() : { chunks: fromFile(), close: () => undefined };
-}
-
-async function* fromFile(): AsyncGenerator<Buffer, void> {
-  const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-  for (let length = readSync(0, buffer); length > 0; length = readSync(0, buffer))
-    yield await Promise.resolve(buffer.subarray(0, length));
-}
-
-/** A blocking read of a pipe could not be given up, so this one waits in the event loop. */
-function fromPipe(): StandardInput {
+  if (!stats || (stats.isCharacterDevice() && isTerminal())) return undefined;
+  const mayBlock = stats.isFIFO() || stats.isSocket();
   let socket: Socket | undefined;
+
   async function* chunks(): AsyncGenerator<Buffer, void> {
     const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+    while (!mayBlock || isReady()) {
+      const length = readSync(0, buffer);
+      if (length === 0) return;
+      yield buffer.subarray(0, length);
+    }
+
+    // A blocking read could not be given up, so from here on the event loop does the waiting.
     const events = new Mailbox<number | Error>();
     // False pauses the socket until the chunk has been used.
     const onread = { buffer, callback: (length: number) => (events.put(length), false) };
@@ -42,4 +43,13 @@ function fromPipe(): StandardInput {
     }
   }
   return { chunks: chunks(), close: () => socket?.destroy() };
+}
+
+function isTerminal(): boolean {
+  return Boolean(loadLibc()?.isatty(0) ?? process.getBuiltinModule('node:tty').isatty(0));
+}
+
+function isReady(): boolean {
+  const libc = loadLibc();
+  return libc !== null && pollForInput(libc, 0) > 0;
 }

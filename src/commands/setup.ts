@@ -20,6 +20,7 @@ export default commandFor('setup', async (flags, operands) => {
 function render({ written, removed, granted }: SetupReport, dryRun: boolean): string[] {
   const writes = written.flatMap(({ path, source }) => {
     if (!dryRun) return [`Wrote ${path}`];
+    if ('compiledFrom' in source) return [`Would compile ${printable(source.compiledFrom)} to ${path}`];
     if ('copyOf' in source) return [`Would copy ${printable(source.copyOf)} to ${path}`];
     return [`Would write ${path}:`, source.text.trimEnd().replace(/^/gm, '    ')];
   });

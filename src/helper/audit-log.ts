@@ -2,6 +2,7 @@ import type { Delivered } from '../core/delivery/typist.ts';
 import type { ErrorReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
+import { breathe } from '../core/time.ts';
 
 /** The syslog record: who, which terminal, how many bytes and the verdict. It is never given the text. */
 export class AuditLog {
@@ -32,8 +33,13 @@ export class AuditLog {
     const outcome = error ? ` error=${error.code} ${printable(error.message)}` : '';
     // Records that come while logger runs share its next run.
     if (this.#unwritten.push(`${this.#who} ${fields}${outcome}\n`) > 1) return;
-    const write = (): Promise<unknown> =>
-      this.#host.run(['logger', '-t', 'onpts', '-p', 'auth.notice'], { input: this.#unwritten.splice(0).join('') });
+    const write = async (): Promise<void> => {
+      // The caller gets its result first.
+      await breathe();
+      await this.#host.run(['logger', '-t', 'onpts', '-p', 'auth.notice'], {
+        input: this.#unwritten.splice(0).join(''),
+      });
+    };
     this.#writing = this.#writing.then(write).catch(() => undefined);
   }
 }

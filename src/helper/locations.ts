@@ -11,3 +11,8 @@ export const COMMAND_SCRIPT = 'onpts.cjs';
 export function launcherIn(directory: string): string {
   return `${directory}/helper`;
 }
+
+/** Each of the two scripts only starts the bundle beside it. */
+export function bundleOf(script: string): string {
+  return script.replace(/\.cjs$/, '.bundle.cjs');
+}

@@ -9,7 +9,6 @@
 // 6. It loads nothing but Node's own modules and the files beside it. The launcher (setup/layout.ts) has emptied the
 //    environment and put it in a session of its own, out of reach of the SIGUSR1 that opens Node's debugger.
 import { backendFor, localPlatform } from '../backends/platforms.ts';
-import { lookUpAccount } from '../core/accounts.ts';
 import { DirectTypist } from '../core/delivery/direct-typist.ts';
 import type { Typist } from '../core/delivery/typist.ts';
 import { toReport } from '../core/errors.ts';
@@ -19,17 +18,14 @@ import type { Caller } from '../core/policy.ts';
 import { VERSION } from '../core/version.ts';
 import { localHost } from '../hosts/local.ts';
 import { AuditLog } from './audit-log.ts';
-import { badRequest, PROTOCOL_VERSION, type Reply } from './protocol.ts';
+import { badRequest, PROTOCOL_VERSION } from './protocol.ts';
 import { serve } from './server.ts';
+import { reply, standardInput } from './streams.ts';
 
 interface SudoCaller {
   name: string;
   uid: number;
   gid: number;
-}
-
-function reply(message: Reply): void {
-  process.stdout.write(`${JSON.stringify(message)}\n`);
 }
 
 function sudoCaller(): SudoCaller {
@@ -41,28 +37,33 @@ function sudoCaller(): SudoCaller {
   return { name, uid: Number(uid), gid: Number(gid) };
 }
 
-async function accountOf(host: Host, { name, uid, gid }: SudoCaller): Promise<Caller> {
-  const account = await lookUpAccount(host, name);
-  if (account.uid !== uid) throw badRequest("the caller's name and uid disagree");
-  return { uid, gid, groups: account.groups };
+/** The groups of the account, as a login would get them. Asking `id` would cost a tenth of a whole send. */
+function accountOf({ name, uid, gid }: SudoCaller): Caller {
+  const ids = process as Required<NodeJS.Process> & { initgroups(user: string, group: number): void };
+  // getgroups adds the effective gid, which must not bring root's group in.
+  ids.setegid(gid);
+  ids.initgroups(name, gid);
+  const groups = ids.getgroups();
+  ids.setgroups([]);
+  ids.setegid(0);
+  return { uid, gid, groups };
 }
 
-async function typistFor(host: Host, sudo: SudoCaller): Promise<Typist> {
+async function typistFor(host: Host, caller: Caller): Promise<Typist> {
   const backend = await backendFor(host);
-  const [caller, terminals] = await Promise.all([accountOf(host, sudo), backend.naming.list()]);
-  const origin = await findOrigin(backend.processes, terminals, process.pid, sudo.uid);
+  const terminals = await backend.naming.list();
+  const origin = await findOrigin(backend.processes, terminals, process.pid, caller.uid);
   return new DirectTypist({ backend, caller, origin }, terminals);
 }
 
 async function main(): Promise<void> {
-  // A caller that has gone away must not keep the log from being written.
-  process.stdout.on('error', () => undefined);
   const sudo = sudoCaller();
+  const caller = accountOf(sudo);
   const host = await localHost(localPlatform().native);
   const log = new AuditLog(host, sudo.name, sudo.uid);
   try {
     reply({ kind: 'hello', protocol: PROTOCOL_VERSION, release: VERSION });
-    await serve(process.stdin, { reply, log, openTypist: () => typistFor(host, sudo) });
+    await serve(standardInput(), { reply, log, openTypist: () => typistFor(host, caller) });
   } finally {
     await log.flush();
     await host.disconnect();

@@ -52,10 +52,6 @@ export class RequestReader {
   readonly #frames = new FrameReader(HEAD_BYTES + LARGEST_TEXT);
   #greeted = false;
 
-  get isGreeted(): boolean {
-    return this.#greeted;
-  }
-
   push(chunk: Buffer): Request[] {
     return this.#split(chunk).flatMap((body) => (this.#greeted ? parseRequest(body) : this.#greet(body)));
   }

@@ -1,4 +1,3 @@
-import type { Readable } from 'node:stream';
 import type { QueueState } from '../core/backend.ts';
 import { once } from '../core/batch.ts';
 import type { Delivered, Stroke, Typist } from '../core/delivery/typist.ts';
@@ -8,7 +7,6 @@ import type { AuditLog } from './audit-log.ts';
 import { badRequest, RequestReader, type Opening, type Reply, type Request } from './protocol.ts';
 
 const MOST_SENDS = 4096;
-const GREETING_MS = 10_000;
 const BETWEEN_PROGRESS_MS = 100;
 
 export interface Services {
@@ -19,7 +17,7 @@ export interface Services {
 }
 
 /** Serves requests until the input ends or is malformed, and returns when no send is left. */
-export async function serve(input: Readable, services: Services): Promise<void> {
+export async function serve(input: AsyncIterable<Buffer>, services: Services): Promise<void> {
   const shared = { ...services, openTypist: once(services.openTypist) };
   const reader = new RequestReader();
   const sends = new Map<number, Send>();
@@ -33,17 +31,13 @@ export async function serve(input: Readable, services: Services): Promise<void> 
     else sends.set(request.id, new Send(request.id, request.opening, shared));
   }
 
-  const greetingTimer = setTimeout(() => reader.isGreeted || input.destroy(badRequest('none has come')), GREETING_MS);
   try {
-    for await (const chunk of input as AsyncIterable<Buffer>) reader.push(chunk).forEach(dispatch);
+    for await (const chunk of input) reader.push(chunk).forEach(dispatch);
     reader.end();
   } catch (error) {
-    // A caller that dies with replies unread resets the connection. That is an end like any other.
-    if ((error as NodeJS.ErrnoException).code === 'ECONNRESET') return;
     services.log.recordBadRequest(toReport(error));
     throw error;
   } finally {
-    clearTimeout(greetingTimer);
     await Promise.all([...sends.values()].map((send) => send.stop()));
   }
 }

@@ -1,20 +1,19 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { LocalPlatform } from '../backends/platforms.ts';
 import { OnptsError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
-import { HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
+import { bundleOf, HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
 import { AGENT_FILE } from '../hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../hosts/native/libc.ts';
+import { cacheOf, createCache } from '../start/code-cache.ts';
 import { launcherText } from './layout.ts';
 import { firstUnsafePart } from './root-files.ts';
 
 export interface PlannedFile {
   path: string;
   mode: number;
-  /** The file that it is a copy of, or else its text. */
-  source: { copyOf: string } | { text: string };
+  source: { copyOf: string } | { compiledFrom: string } | { text: string };
 }
 
 /** The helper and all that it runs. The launcher comes last, so that it never names a file that is not there yet. */
@@ -27,24 +26,25 @@ export function helperFiles(platform: LocalPlatform): PlannedFile[] {
   assertLibrariesAreSafe();
   const isNodeSafe = /^[\w./@+-]+$/.test(process.execPath) && firstUnsafePart(process.execPath) === undefined;
   const node = isNodeSafe ? undefined : copy(process.execPath, 'node', 0o755);
-  const addon = platform.native ? findAddon() : undefined;
+  const addon = platform.native ? loadLibc()?.addon : undefined;
+  const bundle = bundleOf(HELPER_SCRIPT);
   const text = launcherText(platform, SETUP_DIRECTORY, node?.path ?? process.execPath);
   return [
     ...(node ? [node] : []),
     ...(addon === undefined ? [] : [copy(addon, BUNDLED_ADDON)]),
-    ...[AGENT_FILE, HELPER_SCRIPT].map((name) => copy(join(import.meta.dirname, name), name)),
+    ...[AGENT_FILE, bundle, HELPER_SCRIPT].map((name) => copy(join(import.meta.dirname, name), name)),
+    {
+      path: join(SETUP_DIRECTORY, cacheOf(bundle)),
+      mode: 0o644,
+      source: { compiledFrom: join(import.meta.dirname, bundle) },
+    },
     { path: launcherIn(SETUP_DIRECTORY), mode: 0o755, source: { text } },
   ];
 }
 
 export function contentOf({ source }: PlannedFile): string | Buffer {
-  return 'text' in source ? source.text : readFileSync(source.copyOf);
-}
-
-function findAddon(): string | undefined {
-  return loadLibc()
-    ? Object.keys(createRequire(import.meta.filename).cache).find((path) => path.endsWith('/koffi.node'))
-    : undefined;
+  if ('text' in source) return source.text;
+  return 'copyOf' in source ? readFileSync(source.copyOf) : createCache(source.compiledFrom);
 }
 
 /** A copy of Node would still load its shared libraries from where they are. */

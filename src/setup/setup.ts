@@ -54,7 +54,11 @@ export async function install(grants: Grants, dryRun: boolean): Promise<SetupRep
     ...installed.filter((path) => !files.some((file) => file.path === path)),
     ...(isRoot() ? draftsOf(dropIn) : []),
   ];
-  const changed = [...files, rule].filter((file) => !isCurrent(file));
+  // V8 never compiles to the same bytes twice, so the helper's files are all current or all written.
+  const isHelperCurrent = files.every((file) =>
+    'compiledFrom' in file.source ? existsSync(file.path) : isCurrent(file),
+  );
+  const changed = [...(isHelperCurrent ? [] : files), ...(isCurrent(rule) ? [] : [rule])];
 
   if (!dryRun) {
     for (const file of changed.filter((other) => other !== rule)) await writeHelperFile(file);

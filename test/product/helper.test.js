@@ -299,7 +299,7 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
     });
 
     it('an outdated helper', async () => {
-      const script = '/opt/onpts/helper.cjs';
+      const script = '/opt/onpts/helper.bundle.cjs';
       writeFileSync(script, readFileSync(script, 'utf8').replace('PROTOCOL_VERSION = 1', 'PROTOCOL_VERSION = 0'));
       await assertTold(/does not fit this onpts.\nTo replace it, run: sudo .* setup/);
     });

@@ -41,7 +41,9 @@ export class Pacer {
 
   /** Counts in raw mode too: the program may have switched to line mode since the last look. */
   record(typed: Uint8Array, modes: Modes): void {
-    for (const byte of typed) {
+    // In raw mode only the last line matters.
+    const lastEnd = modes.lineMode ? 0 : Math.max(0, ...modes.lineEnds.map((end) => typed.lastIndexOf(end)));
+    for (const byte of typed.subarray(lastEnd)) {
       if (this.#line.add(byte, modes) === 'end' && modes.lineMode && byte === modes.endOfFile) this.#endOfFileMarks++;
     }
   }

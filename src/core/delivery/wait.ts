@@ -12,7 +12,7 @@ export class Wait {
   readonly #began = now();
   #announced = false;
 
-  /** `awaited` completes "waiting for …". */
+  /** `awaited` completes "waiting for ...". */
   constructor(awaited: string, patience: Patience) {
     this.#awaited = awaited;
     this.#patience = patience;

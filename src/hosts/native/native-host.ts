@@ -4,12 +4,14 @@ import { getSystemErrorName } from 'node:util';
 import type { Host, IoctlAnswer, Outcome } from '../../core/host.ts';
 import { runChild, startChild, SYSTEM_ENV } from '../child.ts';
 import { atEachPath, attempt, readLink, readWholeFile, realPath, systemPath, toFileStatus } from './files.ts';
-import type { Libc } from './libc.ts';
+import { pollForInput, POLLIN, type Libc } from './libc.ts';
 
-// flock(2), poll(2) and open(2). The same on each processor that koffi supports.
+// flock(2) and open(2). The same on each processor that koffi supports.
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
-const POLLIN = 1;
 const O_CLOEXEC = 0o2000000;
+
+/** Holds the byte that is being typed. An ArrayBuffer's memory never moves. */
+const cell = new Uint8Array(new ArrayBuffer(1));
 
 /** This Linux machine, through node:fs and koffi. */
 export function nativeHost(libc: Libc): Host {
@@ -28,10 +30,12 @@ export function nativeHost(libc: Libc): Host {
   }
 
   function ioctlEachByte(fd: number, request: number, bytes: Uint8Array): { count: number; errno?: string } {
-    const cell = Buffer.allocUnsafeSlow(1);
+    // koffi converts a plain number faster than a buffer, which counts at one call for each byte.
+    const exact = libc.addressOf(cell);
+    const address = exact <= Number.MAX_SAFE_INTEGER ? Number(exact) : exact;
     for (let count = 0; count < bytes.length; count++) {
       cell[0] = bytes[count] ?? 0;
-      if (libc.ioctlByAddress(fd, request, cell) < 0) return { count, ...failure() };
+      if (libc.ioctlByValue(fd, request, address) < 0) return { count, ...failure() };
     }
     return { count: bytes.length };
   }
@@ -53,10 +57,8 @@ export function nativeHost(libc: Libc): Host {
   }
 
   function isReadable(fd: number): Outcome<boolean> {
-    const entry = Buffer.alloc(8);
-    entry.writeInt32LE(fd);
-    entry.writeInt16LE(POLLIN, 4);
-    return libc.poll(entry, 1, 0) < 0 ? failure() : { value: (entry.readInt16LE(6) & POLLIN) !== 0 };
+    const events = pollForInput(libc, fd);
+    return events < 0 ? failure() : { value: (events & POLLIN) !== 0 };
   }
 
   return {

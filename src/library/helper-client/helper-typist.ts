@@ -8,7 +8,13 @@ import { lastLine } from '../../core/text.ts';
 import { interruption, watch } from '../../core/time.ts';
 import { encodeRequest, LARGEST_TEXT, type Reply, type Request } from '../../helper/protocol.ts';
 
-const GOODBYE_MS = 5000;
+const GOODBYE_MS = 2000;
+let leaving: Promise<void> | undefined;
+
+/** Until it has exited, an earlier helper is a root process below the caller, for which the next send could be refused. */
+export async function earlierHelpersGone(): Promise<void> {
+  if (leaving) await watch(leaving)(GOODBYE_MS);
+}
 
 /** Types through a helper that has said hello. */
 export class HelperTypist implements Typist {
@@ -73,10 +79,11 @@ export class HelperTypist implements Typist {
     }
   }
 
-  /** Waits for the helper to exit: until then it is a root process below the caller, which would refuse the next send. */
-  async close(): Promise<void> {
+  /** The helper goes on for a moment to write its log, which the caller need not wait for. */
+  close(): Promise<void> {
     this.#channel.end();
-    await watch(this.#ended)(GOODBYE_MS);
+    leaving = Promise.all([leaving, this.#ended]).then(() => undefined);
+    return Promise.resolve();
   }
 
   async #sort(replies: AsyncIterable<Reply>): Promise<void> {

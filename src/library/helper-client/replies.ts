@@ -1,3 +1,4 @@
+import { StringDecoder } from 'node:string_decoder';
 import type { QueueState } from '../../core/backend.ts';
 import { ERROR_CODES, type ErrorReport } from '../../core/errors.ts';
 import { printable } from '../../core/text.ts';
@@ -7,10 +8,10 @@ const LONGEST_LINE = 64 * 1024;
 
 /** The helper's replies. They may come from another machine, so each is checked, and the first bad one ends them. */
 export async function* readReplies(output: AsyncIterable<Buffer>): AsyncGenerator<Reply, void> {
-  const decoder = new TextDecoder();
+  const decoder = new StringDecoder();
   let unfinished = '';
   for await (const chunk of output) {
-    const lines = (unfinished + decoder.decode(chunk, { stream: true })).split('\n');
+    const lines = (unfinished + decoder.write(chunk)).split('\n');
     unfinished = lines.pop() ?? '';
     for (const line of lines) {
       const reply = parseReply(line);

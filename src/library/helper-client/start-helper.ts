@@ -6,11 +6,12 @@ import { lastLine } from '../../core/text.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../../helper/locations.ts';
 import { encodeGreeting, PROTOCOL_VERSION } from '../../helper/protocol.ts';
 import { setupCommand } from '../../setup/setup-command.ts';
-import { HelperTypist } from './helper-typist.ts';
+import { earlierHelpersGone, HelperTypist } from './helper-typist.ts';
 import { readReplies } from './replies.ts';
 
 /** Starts the first installed helper that sudo runs without a password. Otherwise says which command mends that. */
 export async function startHelper(host: Host, patience: Patience): Promise<HelperTypist> {
+  if (host.name === null) await earlierHelpersGone();
   const launchers = await host.stat([SETUP_DIRECTORY, PACKAGE_DIRECTORY].map(launcherIn));
   let failure: OnptsError | undefined;
   for (const { path } of launchers.filter(({ value }) => value)) {
@@ -51,6 +52,12 @@ async function tryLauncher(host: Host, launcher: string, patience: Patience): Pr
     return new OnptsError(
       'NOT_SET_UP',
       'The helper runs through sudo, which is not installed.\nInstall sudo, or run onpts as root.',
+    );
+  }
+  if (channel.diagnostics().includes('no new privileges')) {
+    return new OnptsError(
+      'NOT_SET_UP',
+      'The helper runs through sudo, which a sandbox around this process has disarmed.\nRun onpts outside it.',
     );
   }
   if (/password is required|not allowed|not in the sudoers|authentication is required/.test(said)) {
