@@ -37,7 +37,7 @@ async function start() {
   const port = await freePort();
   const write = (name, settings) => writeFileSync(`${directory}/${name}`, `${settings.join('\n')}\n`);
   write('sshd_config', [
-    `ListenAddress 127.0.0.1:${port}`,
+    'ListenAddress 127.0.0.1',
     `HostKey ${directory}/host`,
     `AuthorizedKeysFile ${directory}/authorized`,
     `Banner ${directory}/banner`,
@@ -50,14 +50,28 @@ async function start() {
     ...['IdentitiesOnly yes', 'IdentityAgent none', 'KexAlgorithms curve25519-sha256'],
   ]);
 
+  await startSshd(port);
+  return `ssh -F ${directory}/ssh_config`;
+}
+
+/** An sshd with the keys of `sshCommand`. `launcher` is a command line to run it under. */
+export async function startSshd(port, launcher = []) {
   let log = '';
-  const sshd = spawn('/usr/sbin/sshd', ['-D', '-e', '-f', `${directory}/sshd_config`], {
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
+  const [command, ...args] = [
+    ...launcher,
+    '/usr/sbin/sshd',
+    '-D',
+    '-e',
+    '-f',
+    `${SANDBOX}/ssh/sshd_config`,
+    '-p',
+    String(port),
+  ];
+  const sshd = spawn(command, args, { stdio: ['ignore', 'ignore', 'pipe'] });
   sshd.stderr.on('data', (text) => (log = (log + text).slice(-2000)));
   await until(
     () => log.includes('Server listening'),
     () => `sshd, which says: ${log}`,
   );
-  return `ssh -F ${directory}/ssh_config`;
+  return sshd;
 }

@@ -1,0 +1,1 @@
+getent group @GROUP@ >/dev/null || groupadd --system @GROUP@

@@ -1,0 +1,70 @@
+// What the packages hold. The helper's launcher and the sudo rule come from the code of `onpts setup`.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { LINUX } from '../src/backends/platforms.ts';
+import { COMPLETION_SCRIPTS } from '../src/cli/completion-scripts.ts';
+import {
+  bundleOf,
+  COMMAND_SCRIPT,
+  HELPER_SCRIPT,
+  launcherIn,
+  PACKAGE_DIRECTORY,
+  PACKAGE_GROUP,
+} from '../src/helper/locations.ts';
+import { AGENT_FILE } from '../src/hosts/agent/agent-host.ts';
+import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
+import { granteeFor, launcherText, PACKAGE_DROP_IN, SETUP_DROP_IN, sudoersText } from '../src/setup/layout.ts';
+import { cacheOf } from '../src/start/code-cache.ts';
+import { licenceNotices } from '../scripts/licence-notices.js';
+import { BUNDLED_NODE } from './runtime.js';
+import { template, tool } from './tree.js';
+
+export const DROP_IN = `/etc/sudoers.d/${PACKAGE_DROP_IN}`;
+const BUNDLES = [COMMAND_SCRIPT, HELPER_SCRIPT].map(bundleOf);
+const names = { GROUP: PACKAGE_GROUP, LAUNCHER: launcherIn(PACKAGE_DIRECTORY), SETUP_DROP_IN };
+
+/** The shell commands that both package formats run. */
+export const AFTER_INSTALL = template('after-install.sh', names);
+export const AFTER_PURGE = template('after-purge.sh', names);
+
+/** What runs on every system. `prefix` is such as /usr. */
+export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node') {
+  const directory = `${prefix}/lib/onpts`;
+  for (const name of [...BUNDLES, HELPER_SCRIPT, 'oclif.cjs', AGENT_FILE])
+    tree.copy(`dist/${name}`, `${directory}/${name}`);
+  tree.write(
+    `${directory}/${COMMAND_SCRIPT}`,
+    readFileSync(`dist/${COMMAND_SCRIPT}`, 'utf8').replace(/.*/, `#!${interpreter}`),
+    0o755,
+  );
+  tree.link(`${prefix}/bin/onpts`, `../lib/onpts/${COMMAND_SCRIPT}`);
+  tree.write(`${prefix}/share/bash-completion/completions/onpts`, `${COMPLETION_SCRIPTS.bash}\n`);
+  tree.write(`${prefix}/share/fish/vendor_completions.d/onpts.fish`, `${COMPLETION_SCRIPTS.fish}\n`);
+}
+
+export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
+  const node = `${PACKAGE_DIRECTORY}/node`;
+  addPortableFiles(tree, '/usr', node);
+  tree.copy(join(runtime, 'bin/node'), node, 0o755);
+  tree.copy(loadLibc().addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
+  for (const bundle of BUNDLES)
+    tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${bundle}`));
+  tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
+  tree.write(DROP_IN, sudoersText(names.LAUNCHER, [granteeFor('group', PACKAGE_GROUP)]), 0o440);
+  tree.write('/usr/share/man/man1/onpts.1.gz', gzipSync(readFileSync('dist/onpts.1'), { level: 9 }));
+  tree.write(`/usr/share/zsh/${zshDirectory}/_onpts`, `${COMPLETION_SCRIPTS.zsh}\n`);
+  const nodeNotice = `Node.js ${BUNDLED_NODE}\n\n${readFileSync(join(runtime, 'LICENSE'), 'utf8')}`;
+  tree.write(licenceFile, licences(licenceNotices(['node_modules/koffi']), nodeNotice));
+}
+
+export function licences(...more) {
+  const bundled = [readFileSync('dist/THIRD-PARTY-LICENSES', 'utf8'), ...more];
+  return `${readFileSync('LICENSE', 'utf8')}\nonpts bundles the following.\n\n${bundled.join(`\n${'-'.repeat(78)}\n\n`)}`;
+}
+
+/** A code cache fits only the Node that made it. */
+function compileWith(runtime, bundle) {
+  const script = `import('./src/start/code-cache.ts').then(({ createCache }) => process.stdout.write(createCache('${bundle}')))`;
+  return tool(join(runtime, 'bin/node'), ['-e', script], { encoding: 'buffer', maxBuffer: Infinity, env: {} });
+}

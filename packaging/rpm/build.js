@@ -1,0 +1,28 @@
+import { writeFileSync } from 'node:fs';
+import { VERSION } from '../../src/core/version.ts';
+import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, DROP_IN } from '../contents.js';
+import { BUNDLED_NODE } from '../runtime.js';
+import { template, tool } from '../tree.js';
+
+export function buildRpm(tree, runtime, output) {
+  addLinuxFiles(tree, runtime, { zshDirectory: 'site-functions', licenceFile: '/usr/share/licenses/onpts/LICENSE' });
+  const spec = `${tree.root}.spec`;
+  writeFileSync(
+    spec,
+    template('rpm/onpts.spec', {
+      VERSION,
+      NODE_VERSION: BUNDLED_NODE,
+      TREE: tree.root,
+      DROP_IN,
+      AFTER_INSTALL,
+      AFTER_PURGE,
+    }),
+  );
+  const macros = {
+    _topdir: `${tree.root}.build`,
+    _dbpath: `${tree.root}.db`,
+    _rpmdir: output,
+    _build_name_fmt: '%%{NAME}-%%{VERSION}-%%{RELEASE}.%%{ARCH}.rpm',
+  };
+  tool('rpmbuild', ['-bb', ...Object.entries(macros).flatMap((macro) => ['--define', macro.join(' ')]), spec]);
+}

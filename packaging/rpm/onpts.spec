@@ -1,0 +1,39 @@
+# The payload is ready-made. Nothing may strip or rewrite it, or take what Node links in for a system library.
+%global __os_install_post %{nil}
+%global debug_package %{nil}
+%global _build_id_links none
+%global _binary_payload w2.xzdio
+
+Name: onpts
+Version: @VERSION@
+Release: 1
+Summary: Type into a terminal that is already running
+License: MIT AND Apache-2.0 AND BSD-2-Clause AND BSD-3-Clause AND ISC AND Unicode-3.0 AND Zlib
+AutoReqProv: no
+Requires: glibc >= 2.28, libstdc++, sudo, util-linux
+Requires(pre,postun): shadow-utils
+Provides: bundled(nodejs) = @NODE_VERSION@
+
+%description
+onpts sends text and keys to another terminal, as if at its keyboard, and
+loses no byte. Members of the group onpts may type into their own terminals
+and into nobody else's. The package carries its own Node.js.
+
+%install
+cp -a "@TREE@/." "%{buildroot}"
+
+%pre
+@AFTER_INSTALL@
+%postun
+[ "$1" = 0 ] || exit 0
+@AFTER_PURGE@
+%files
+%defattr(-,root,root,-)
+%config(noreplace) @DROP_IN@
+%license /usr/share/licenses/onpts
+/usr/bin/onpts
+/usr/lib/onpts
+/usr/share/man/man1/onpts.1.gz
+/usr/share/bash-completion/completions/onpts
+/usr/share/fish/vendor_completions.d/onpts.fish
+/usr/share/zsh/site-functions/_onpts
