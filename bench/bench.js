@@ -145,8 +145,8 @@ const ROWS = {
         assert.equal(statSync(join(reader.directory, 'out')).size, 0);
         return cpuMs;
       };
-      const [long, none] = await alternately(3, cpuWaiting(10), cpuWaiting(0));
-      report(`CPU in 10 s on a stuck reader, ${route}`, 'one core', [long - none, 10_000], 0.02);
+      const [long, short] = await alternately(3, cpuWaiting(11), cpuWaiting(1));
+      report(`CPU in 10 s on a stuck reader, ${route}`, 'one core', [long - short, 10_000], 0.02);
     }
   },
 

@@ -14,7 +14,7 @@ const COLUMNS: Column[] = [
   { title: 'IDLE', alignRight: true },
   { title: 'PROGRAM', shortens: 'end' },
   { title: 'DIRECTORY', shortens: 'start' },
-  { title: 'MAY TYPE', shortens: 'end' },
+  { title: 'MAY TYPE', shortens: 'end', weight: 2.5 },
 ];
 
 export async function runList(flags: Flags, operands: string[]): Promise<number> {
@@ -46,7 +46,10 @@ function toRow(terminal: TerminalInfo): Row {
       describeIdleTime(idleSeconds),
       foreground ? describeCommand(foreground) : '-',
       describeDirectory(terminal),
-      describeVerdict(terminal),
+      // Only the gist, for a narrow window. "onpts show" has the rest.
+      describeVerdict(terminal)
+        .replace(/process \d+ \((.*)\) /, '$1 ')
+        .replace(/(?:effective (.id \d+))?, not \d+$/, '$1'),
     ],
     style: allowed ? undefined : 'dim',
   };

@@ -4,6 +4,8 @@ export interface Column {
   title: string;
   /** Which end gives way when the window is narrow. Without it the column keeps its width. */
   shortens?: 'start' | 'end';
+  /** It gives way only when it is this many times as wide as the others. */
+  weight?: number;
   alignRight?: true;
 }
 
@@ -46,10 +48,13 @@ function fit(columns: Column[], natural: number[], windowWidth: number): number[
   const widths = natural.map((width) => Math.min(width, windowWidth));
   let excess = widths.reduce((sum, width) => sum + width + GAP.length, -GAP.length) - windowWidth;
   for (; excess > 0; excess--) {
-    const flexible = widths.map((width, index) => (columns[index]?.shortens ? width : 0));
-    const widest = Math.max(...flexible);
-    if (widest <= COMFORTABLE_WIDTH) break;
-    widths[flexible.indexOf(widest)] = widest - 1;
+    const slack = columns.map(({ shortens, weight = 1 }, index) => {
+      const width = widths[index] ?? 0;
+      return shortens && width > COMFORTABLE_WIDTH ? width / weight : 0;
+    });
+    const widest = slack.indexOf(Math.max(...slack));
+    if (slack[widest] === 0) break;
+    widths[widest] = (widths[widest] ?? 0) - 1;
   }
   return widths;
 }

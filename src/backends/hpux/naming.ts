@@ -1,7 +1,7 @@
 import type { Naming, Terminal } from '../../core/backend.ts';
 import { batched } from '../../core/batch.ts';
 import { OnptsError } from '../../core/errors.ts';
-import type { Host } from '../../core/host.ts';
+import type { FileStatus, Host } from '../../core/host.ts';
 import { parseNumber } from '../shared/ps-output.ts';
 import { runPs } from '../shared/ps.ts';
 import { toTerminal } from '../shared/terminal.ts';
@@ -10,7 +10,7 @@ import { PS } from './processes.ts';
 
 /** The nodes exist whether used or not. A terminal is live when it controls a session, which also tells a reused one. */
 export function hpuxNaming(host: Host): Naming {
-  async function nodesOf(slaves: SlaveName[]): Promise<Map<string, Parameters<typeof toTerminal>[2]>> {
+  async function nodesOf(slaves: SlaveName[]): Promise<Map<string, FileStatus>> {
     const nodes = await host.stat(
       slaves.flatMap(({ paths }) => paths),
       { devicesOnly: true },

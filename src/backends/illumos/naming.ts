@@ -1,4 +1,5 @@
 import type { Naming, Processes, Terminal } from '../../core/backend.ts';
+import { batched } from '../../core/batch.ts';
 import { EACH, type Host } from '../../core/host.ts';
 import { numberedName, toTerminal } from '../shared/terminal.ts';
 
@@ -7,28 +8,27 @@ const PLACEHOLDER = 'pts/0';
 
 /** /dev/pts lists the slaves allocated to this zone. The session that one controls tells a reused number. */
 export function illumosNaming(host: Host, processes: Processes): Naming {
-  async function terminalsAt(pattern: string): Promise<Terminal[]> {
-    const nodes = (await host.stat([pattern], { noFollow: true, devicesOnly: true })).flatMap(({ path, value }) => {
-      const name = numberedName(path);
-      return value && name && name !== PLACEHOLDER ? [{ name, status: value }] : [];
-    });
-    if (nodes.length === 0) return [];
-
-    const { entries } = await processes.scan({
-      terminals: nodes.map(({ name, status }) => toTerminal(name, `/dev/${name}`, status, null)),
-    });
-    const sessions = new Map(entries.map(({ terminal, session }) => [terminal, session]));
-    return nodes.map(({ name, status }) => {
+  async function list(): Promise<Terminal[]> {
+    const nodes = (await host.stat([`/dev/pts/${EACH}`], { noFollow: true, devicesOnly: true })).flatMap(
+      ({ path, value }) => {
+        const name = numberedName(path);
+        return value && name && name !== PLACEHOLDER ? [{ name, path, status: value }] : [];
+      },
+    );
+    const terminals = nodes.map(({ name, path, status }) => toTerminal(name, path, status, null));
+    const sessions = new Map(
+      (await processes.scan({ terminals })).entries.map(({ terminal, session }) => [terminal, session]),
+    );
+    return nodes.map(({ name, path, status }) => {
       const session = sessions.get(name) ?? null;
-      return { ...toTerminal(name, `/dev/${name}`, status, session), session };
+      return { ...toTerminal(name, path, status, session), session };
     });
   }
+  // Each list costs a scan of all processes.
+  const sharedList = batched(list);
 
   return {
-    list: () => terminalsAt(`/dev/pts/${EACH}`),
-    async find(spelling) {
-      const name = numberedName(spelling);
-      return name === null ? null : ((await terminalsAt(`/dev/${name}`))[0] ?? null);
-    },
+    list,
+    find: async (spelling) => (await sharedList(spelling)).find(({ name }) => name === numberedName(spelling)) ?? null,
   };
 }
