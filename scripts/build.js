@@ -23,7 +23,8 @@ const script = (entry, outfile, extra) =>
 const builds = await Promise.all([
   script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   script('src/start/start.ts', 'dist/helper.cjs'),
-  script('src/cli/main.ts', 'dist/onpts.bundle.cjs'),
+  script('src/cli/main.ts', 'dist/onpts.bundle.cjs', { minify: true }),
+  // Not minified: an admin should be able to read what runs as root.
   script('src/helper/main.ts', 'dist/helper.bundle.cjs'),
   script('src/cli/oclif.ts', 'dist/oclif.cjs', {
     banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },

@@ -3,6 +3,7 @@ import type { HostFacts } from '../core/host.ts';
 import { VERSION } from '../core/version.ts';
 import { setupCommand } from '../setup/setup-command.ts';
 import { onEachMachine, type Reach } from './fleet.ts';
+import { installedLaunchers, startHelper } from './helper-client/start-helper.ts';
 import type { Machine } from './machine.ts';
 import type { CommonOptions } from './options.ts';
 import { prove } from './proof.ts';
@@ -65,6 +66,14 @@ async function examine(machine: Machine, options: CommonOptions): Promise<Check[
     ...blindSpots.map((detail): Check => ({ name: 'processes', status: 'warning', detail, remedy: null })),
     privilege,
   ];
+  // HP-UX has no Node, and so no helper.
+  if (machine.isRoot && backend.platform !== 'hpux') {
+    checks.push(
+      await checkHelper(machine, options).catch((error: unknown) =>
+        fromError('helper', 'warning', toOnptsError(error)),
+      ),
+    );
+  }
   if (privilege.status === 'failed')
     return [...checks, { name: 'proof', status: 'failed', detail: 'not tried, for lack of privilege', remedy: null }];
 
@@ -81,19 +90,26 @@ async function checkPrivilege(machine: Machine): Promise<Check> {
   const route = await machine.openRoute(await machine.standAmong([]), []);
   await route.typist.close();
   const user = `uid ${machine.host.facts.uid}`;
-  if (route.kind !== 'helper')
-    return passed(
-      'privilege',
-      route.kind === 'root' ? 'root, so no helper is needed' : `${user}, through passwordless sudo`,
-    );
-  const detail = `${user}, through the helper of onpts ${route.release}`;
-  if (route.release === VERSION) return passed('privilege', detail);
-  return {
-    name: 'privilege',
-    status: 'warning',
-    detail,
-    remedy: `This is onpts ${VERSION}. To match the helper to it, run: ${setupCommand(machine.host.name)}`,
-  };
+  if (route.kind === 'helper') return checkRelease(machine, 'privilege', `${user}, through the helper`, route.release);
+  return passed('privilege', route.kind === 'root' ? 'root' : `${user}, through passwordless sudo`);
+}
+
+/** Root needs no helper, but wants to know how its users fare. */
+async function checkHelper(machine: Machine, options: CommonOptions): Promise<Check> {
+  const { host } = machine;
+  if ((await installedLaunchers(host)).length === 0) {
+    const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user NAME`;
+    return { ...passed('helper', 'not installed, and root needs none'), remedy };
+  }
+  const helper = await startHelper(host, options);
+  await helper.close();
+  return checkRelease(machine, 'helper', 'installed, and part', helper.release);
+}
+
+function checkRelease({ host }: Machine, name: string, subject: string, release: string): Check {
+  const check = passed(name, `${subject} of onpts ${release}`);
+  const remedy = `This is onpts ${VERSION}. To match the helper to it, run: ${setupCommand(host.name)}`;
+  return release === VERSION ? check : { ...check, status: 'warning', remedy };
 }
 
 function passed(name: string, detail: string): Check {

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { OnptsError, usageError } from '../core/errors.ts';
 import { encodeBytes, printable } from '../core/text.ts';
 import type { Input } from './options.ts';
@@ -9,7 +10,13 @@ export function toBytes(text: unknown): Buffer {
 }
 
 /** Reads nothing until it is asked to, so that a send that is refused consumes no input. */
-export async function* chunksOf(input: Input): AsyncGenerator<Buffer, void> {
+export function chunksOf(input: Input): AsyncGenerator<Buffer, void> {
+  // A stream that fails before it is read would end the process. The first read throws that error instead.
+  if (input instanceof EventEmitter) input.on('error', () => undefined);
+  return read(input);
+}
+
+async function* read(input: Input): AsyncGenerator<Buffer, void> {
   const pieces = typeof input === 'string' || input instanceof Uint8Array ? [input] : input;
   try {
     for await (const chunk of pieces) yield toBytes(chunk);

@@ -101,5 +101,7 @@ function deliver(typist: Typist, { terminal, before }: Send, job: Job, options: 
     job.addProgress(bytesTyped - reported);
     reported = bytesTyped;
   };
-  return typist.type(terminal, script, { timeoutMs, signal, onNotice, dryRun, onProgress }).finally(() => over.abort());
+  return typist
+    .type(terminal, script, { timeoutMs, signal, onNotice, dryRun, onProgress })
+    .finally(() => over.abort('over'));
 }

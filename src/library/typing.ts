@@ -17,9 +17,10 @@ export async function typeInto(
   planFor: (machine: Machine) => Plan | Promise<Plan>,
   options: TypingOptions & Reach & { input?: Input },
 ): Promise<Typed> {
+  const chunks = options.input === undefined ? undefined : chunksOf(options.input);
+  const source = options.dryRun ? undefined : chunks;
   const target = parseTarget(String(targetText));
   assertDuration('The delay', options.delayMs);
-  const source = options.input === undefined || options.dryRun ? undefined : chunksOf(options.input);
   const hasOneReader = hostNames(options.host).length === 1 && !mayMatchSeveral(target, options);
   const spool = source && !hasOneReader ? new (await import('./spool.ts')).Spool(source) : undefined;
   let total = 0;

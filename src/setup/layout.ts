@@ -42,8 +42,13 @@ export function granteeFor(kind: 'user' | 'group', name: string): string {
   return /^[a-z_][a-z0-9_-]*$/.test(name) ? grantee : `"${grantee}"`;
 }
 
-export function granteesIn(sudoers: string): string[] {
-  return [...sudoers.matchAll(/^("?%?[\w.-]+"?) ALL = \(root\) NOPASSWD: NOSETENV: \S+ ""$/gm)].map(
-    ([, grantee = '']) => grantee,
-  );
+const GRANT = /^("?%?[\w.-]+"?) ALL = \(root\) NOPASSWD: NOSETENV: \S+\/helper ""$/;
+
+/** `foreign` are the lines that `sudoersText` did not write. */
+export function parseSudoers(text: string): { grantees: string[]; foreign: string[] } {
+  const lines = text.split('\n').filter((line) => !/^($|# |Defaults!\S+\/helper )/.test(line));
+  return {
+    grantees: lines.flatMap((line) => GRANT.exec(line)?.[1] ?? []),
+    foreign: lines.filter((line) => !GRANT.test(line)),
+  };
 }

@@ -9,7 +9,7 @@ import { runChild } from '../hosts/child.ts';
 import { attempt } from '../hosts/native/files.ts';
 import { describeGrantee, granteesOf, type Grants } from './grants.ts';
 import { contentOf, helperFiles, type PlannedFile } from './helper-files.ts';
-import { granteesIn, SETUP_DROP_IN, sudoersText } from './layout.ts';
+import { parseSudoers, SETUP_DROP_IN, sudoersText } from './layout.ts';
 import { draftsOf, firstUnsafePart, replaceFile } from './root-files.ts';
 import { setupCommand } from './setup-command.ts';
 import { checkWithVisudo, dropInPath } from './sudoers.ts';
@@ -79,7 +79,13 @@ export function remove(dryRun: boolean): SetupReport {
 }
 
 async function allGrantees(grants: Grants, dropIn: string): Promise<string[]> {
-  const earlier = granteesIn(attempt(() => readFileSync(dropIn, 'utf8')).value ?? '');
+  const { grantees: earlier, foreign } = parseSudoers(attempt(() => readFileSync(dropIn, 'utf8')).value ?? '');
+  if (foreign[0] !== undefined) {
+    throw new OnptsError(
+      'UNSUPPORTED',
+      `${dropIn} has a line that setup did not write, and would lose: ${printable(foreign[0])}\nMove it to a file of its own.`,
+    );
+  }
   const sudoUser = process.env.SUDO_USER;
   const isBare = grants.users.length === 0 && grants.groups.length === 0 && !grants.everyone;
   const asked = await granteesOf(isBare && sudoUser && sudoUser !== 'root' ? { ...grants, users: [sudoUser] } : grants);

@@ -6,8 +6,8 @@ import { arbitraryBytes, MiB } from '../support/payload.js';
 import { bash, fails, grant, json, onpts, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, PROJECT, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
-import { assertSameBytes, directoryOf, processes, Reader, Terminal } from '../support/terminal.js';
-import { until } from '../support/until.js';
+import { assertSameBytes, directoryOf, kill, processes, Reader, Terminal } from '../support/terminal.js';
+import { sleep, until } from '../support/until.js';
 
 privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
   let ssh;
@@ -132,6 +132,28 @@ privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
       /no answer for 3 s\. \(silent\)/,
     );
     await reader.assertReceived('text\n');
+  });
+
+  it('notices a connection that dies while the helper rightly says nothing', async () => {
+    await grant('alice');
+    const reader = await Reader.start({ user: 'alice', held: true });
+    const sending = remote('alice@one', ['--timeout', '3', reader.number], { input: arbitraryBytes(9000) });
+    await until(async () => (await json(onpts(['show', '--json', reader.number]))).unreadBytes > 0);
+    const { pid } = processes().find(({ command }) => command === 'ssh');
+    kill(pid, 'SIGSTOP');
+    afterTest(() => kill(pid));
+    await fails(sending, 3, /no answer for 3 s[^]*may have been typed/);
+  });
+
+  it('goes on after a pause longer than the timeout', async () => {
+    const reader = await Reader.start();
+    const sending = remote('one', ['--timeout', '2', reader.number], { input: arbitraryBytes(MiB) });
+    await until(() => reader.received().length > 0);
+    sending.child.kill('SIGSTOP');
+    await sleep(2500);
+    sending.child.kill('SIGCONT');
+    await succeeds(sending);
+    await reader.assertReceived(arbitraryBytes(MiB));
   });
 
   it('is not harmed by a noisy rc file', async () => {

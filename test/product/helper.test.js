@@ -166,6 +166,18 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
     await reader.assertReceived('before\n');
   });
 
+  it('checks again after a wait for the reader, before it types more', async () => {
+    const reader = await Reader.start({ user: 'alice', held: true });
+    const sending = alice([reader.number], { input: arbitraryBytes(60 * KiB) });
+    await until(() => sending.output.stderr.includes('Waiting'));
+    const { unreadBytes } = await json(onpts(['show', '--json', reader.number]));
+    const intruder = run(['perl', '-e', `$| = 1; sysopen(SLAVE, '${reader.path}', 0402); print 'open'; sleep 600`]);
+    await until(() => intruder.output.stdout);
+    reader.release();
+    await fails(sending, 3, /^Permission denied/m);
+    await reader.assertReceived(arbitraryBytes(unreadBytes));
+  });
+
   for (const signal of ['SIGINT', 'SIGKILL']) {
     it(`types no more after her onpts gets ${signal}`, async () => {
       const reader = await Reader.start({ user: 'alice', held: true });

@@ -55,6 +55,14 @@ privileged('the library', ['sudo'], () => {
     await reader.assertReceived('');
   });
 
+  it('survives an input stream that fails before it is read', async () => {
+    const reader = await Reader.start();
+    const body = `const input = (await import('node:fs')).createReadStream('/no/such/file');
+      return send(0, null, { input }).catch(({ message }) => message)`;
+    assert.match(await evaluate(body), /^Cannot read the input: ENOENT/);
+    await reader.assertReceived('');
+  });
+
   it('has types that accept a right call and reject a wrong one', async () => {
     const source = `import { list, send, type TerminalInfo } from 'onpts';
       const terminals: TerminalInfo[] = await list({ target: 'idle' });

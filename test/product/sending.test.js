@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { localHost } from '../../src/hosts/local.ts';
+import { send } from '../../src/library/send.ts';
+import { failure } from '../support/outcome.js';
 import { bash, fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
 import { directoryOf, Reader, Terminal } from '../support/terminal.js';
@@ -178,6 +181,20 @@ privileged('sending: errors say what to do', [], () => {
     );
     await reader.assertReceived('');
   });
+
+  for (const [release, message] of [
+    ['6.3.1', /Linux 6.3.1 refuses TIOCSTI even to root.*legacy_tiocsti/],
+    ['6.30.1', /^(?![^]*legacy_tiocsti).*root lacks CAP_SYS_ADMIN/],
+  ]) {
+    it(`explains EIO from a Linux ${release} whose answer is made up`, async () => {
+      const [reader, host] = [await Reader.start(), await localHost(true)];
+      const ioctl = async (fd, request, ...rest) =>
+        request === 0x5412 ? { errno: 'EIO' } : host.ioctl(fd, request, ...rest);
+      const reach = async () => ({ ...host, ioctl, facts: { ...host.facts, release } });
+      await failure(send(reader.name, 'text', { reach }), 'KERNEL_REFUSED', message);
+      await reader.assertReceived('');
+    });
+  }
 
   it('prints help and the version', async () => {
     assert.match(await succeeds(onpts(['-h'])), /TARGETS/);

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { ILLUMOS } from '../../src/backends/platforms.ts';
+import { launcherText } from '../../src/setup/layout.ts';
 import { afterTest } from '../support/cleanup.js';
 import { bash, fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
@@ -72,6 +74,32 @@ privileged('setup', ['sudo', 'visudo'], () => {
     await fails(setup(), 1, /Say whom to grant/);
     await fails(onpts(['setup', '--user', 'alice'], { user: 'alice' }), 1, /only root/);
     assertNothingInstalled();
+  });
+
+  it('loses no line that an admin added to its rule', async () => {
+    await succeeds(setup('--user', 'alice'));
+    appendFileSync(DROP_IN, 'bob ALL = (root) /usr/bin/id\n');
+    const before = readFileSync(DROP_IN, 'utf8');
+    await fails(setup('--user', 'carol'), 1, /a line that setup did not write.*bob ALL/);
+    assert.equal(readFileSync(DROP_IN, 'utf8'), before);
+  });
+
+  it("shows in root's doctor", async () => {
+    assert.match(await succeeds(onpts(['doctor'])), /helper +not installed.*\n.*setup --user NAME/);
+    await succeeds(setup('--user', 'alice'));
+    assert.match(await succeeds(onpts(['doctor'])), /ok +helper +installed/);
+    writeFileSync('/opt/onpts/helper.cjs', 'process.exit(1)');
+    assert.match(await succeeds(onpts(['doctor'])), /warning +helper +The helper does not start/);
+  });
+
+  it('has a launcher for illumos that makes a new session with Perl', async () => {
+    const directory = scratchDirectory();
+    writeFileSync(`${directory}/helper`, launcherText(ILLUMOS, directory, '/bin/sh'), { mode: 0o755 });
+    writeFileSync(
+      `${directory}/helper.cjs`,
+      'test "$(cut -d" " -f6 /proc/$$/stat)" = $$ && echo "leader in $PWD$HOME"',
+    );
+    assert.equal(await succeeds(run([`${directory}/helper`])), 'leader in /\n');
   });
 
   it('refuses a directory that others can write to', async () => {

@@ -22,6 +22,8 @@ interface Running {
   output: Mailbox<Buffer>;
   diagnostics: string;
   outputBytes: number;
+  /** It is run for its result, so its silence counts as the host's. */
+  isAwaited: boolean;
   exit(status: number): void;
 }
 
@@ -60,7 +62,13 @@ export class AgentConnection {
 
   start(argv: string[], env: Record<string, string>, ownSession: boolean): RemoteProgram {
     const id = String(++this.#lastProgramId);
-    const running: Running = { output: new Mailbox(), diagnostics: '', outputBytes: 0, exit: () => undefined };
+    const running: Running = {
+      output: new Mailbox(),
+      diagnostics: '',
+      outputBytes: 0,
+      isAwaited: !ownSession,
+      exit: () => undefined,
+    };
     const status = new Promise<number>((resolve) => (running.exit = resolve));
     this.#programs.set(id, running);
     // A failure shows as the end of the program's output.
@@ -104,12 +112,20 @@ export class AgentConnection {
 
   #resetWatchdog(): void {
     clearTimeout(this.#watchdog);
+    this.#watchdog = undefined;
+    const programs = [...this.#programs.values()];
+    if (this.#failure || (this.#waiting.length === 0 && programs.length === 0)) return;
     const { silenceMs } = this.#options;
-    if (this.#waiting.length > 0)
-      this.#watchdog = setTimeout(
-        () => this.#lose(`no answer for ${silenceMs / 1000} s`),
-        Math.min(silenceMs, 2 ** 31 - 1),
-      );
+    const onSilence = (): void => {
+      if (this.#watchdog !== watchdog) return;
+      if (this.#waiting.length > 0 || programs.some(({ isAwaited }) => isAwaited))
+        this.#lose(`no answer for ${silenceMs / 1000} s`);
+      // The helper may rightly say nothing for hours, so a call that does nothing tests the connection.
+      else this.call('end', 0).catch(() => undefined);
+    };
+    // After Ctrl-Z timers fire before input is read, so the input gets its turn first.
+    const watchdog = setTimeout(() => setImmediate(onSilence), Math.min(silenceMs, 2 ** 31 - 1));
+    this.#watchdog = watchdog;
   }
 
   async #receive(): Promise<void> {

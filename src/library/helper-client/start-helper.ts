@@ -12,9 +12,8 @@ import { readReplies } from './replies.ts';
 /** Starts the first installed helper that sudo runs without a password. Otherwise says which command mends that. */
 export async function startHelper(host: Host, patience: Patience): Promise<HelperTypist> {
   if (host.name === null) await earlierHelpersGone();
-  const launchers = await host.stat([SETUP_DIRECTORY, PACKAGE_DIRECTORY].map(launcherIn));
   let failure: OnptsError | undefined;
-  for (const { path } of launchers.filter(({ value }) => value)) {
+  for (const path of await installedLaunchers(host)) {
     const started = await tryLauncher(host, path, patience);
     if (started instanceof HelperTypist) return started;
     failure = started;
@@ -22,8 +21,13 @@ export async function startHelper(host: Host, patience: Patience): Promise<Helpe
   if (failure) throw failure;
   throw new OnptsError(
     'NOT_SET_UP',
-    `Typing into another terminal takes root, and onpts is not set up for ordinary users.\nRun this once: ${setupCommand(host.name)}`,
+    `Typing into another terminal takes root, and onpts is not set up here.\nRun this once: ${setupCommand(host.name)}`,
   );
+}
+
+export async function installedLaunchers(host: Host): Promise<string[]> {
+  const launchers = await host.stat([SETUP_DIRECTORY, PACKAGE_DIRECTORY].map(launcherIn));
+  return launchers.filter(({ value }) => value).map(({ path }) => path);
 }
 
 async function tryLauncher(host: Host, launcher: string, patience: Patience): Promise<HelperTypist | OnptsError> {
