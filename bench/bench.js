@@ -3,11 +3,14 @@ import assert from 'node:assert/strict';
 import { statSync, writeFileSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { join } from 'node:path';
+import { LINUX } from '../src/backends/platforms.ts';
+import { HELPER_SCRIPT, launcherIn } from '../src/helper/locations.ts';
 import { HOSTS_AT_ONCE } from '../src/library/fleet.ts';
+import { launcherText, sudoersText } from '../src/setup/layout.ts';
 import { afterTest, cleanUp } from '../test/support/cleanup.js';
 import { arbitraryBytes, MiB } from '../test/support/payload.js';
 import { bash, grant, run, succeeds } from '../test/support/run.js';
-import { compiled, scratchDirectory } from '../test/support/sandbox.js';
+import { compiled, scratchDirectory, sudoRule } from '../test/support/sandbox.js';
 import { sshCommand } from '../test/support/sshd.js';
 import { Reader, Terminal } from '../test/support/terminal.js';
 import { sleep, until } from '../test/support/until.js';
@@ -28,6 +31,21 @@ function payloadFile(length) {
   const path = join(scratchDirectory(), 'payload');
   writeFileSync(path, arbitraryBytes(length));
   return path;
+}
+
+/** The command line of a script that only waits for one line from another, through sudo and the helper's launcher. */
+function emptyRoute(user) {
+  const directory = scratchDirectory();
+  const [launcher, client] = [launcherIn(directory), join(directory, 'client.cjs')];
+  writeFileSync(launcher, launcherText(LINUX, directory, process.execPath), { mode: 0o755 });
+  writeFileSync(join(directory, HELPER_SCRIPT), String.raw`require('fs').writeSync(1, '\n');`);
+  writeFileSync(
+    client,
+    `process.exitCode = 1;
+    require('child_process').spawn('sudo', ['-n', '${launcher}']).stdout.on('data', () => process.exit(0));`,
+  );
+  sudoRule(sudoersText(launcher, [user]));
+  return ['node', client];
 }
 
 async function crowd() {
@@ -62,12 +80,15 @@ const ROWS = {
   async helper() {
     await grant('alice');
     const reader = await Reader.start({ user: 'alice' });
-    report(
-      'the same through the helper',
-      '`node -e 0`',
-      await alternately(41, timeOf(['onpts', reader.number, 'x'], { user: 'alice' }), NODE),
-      3.5,
+    const [ours, node, route] = await alternately(
+      41,
+      timeOf(['onpts', reader.number, 'x'], { user: 'alice' }),
+      NODE,
+      timeOf(emptyRoute('alice'), { user: 'alice' }),
     );
+    await reader.assertReceived('x\n'.repeat(41));
+    report('the same through the helper', '`node -e 0`', [ours, node], 3.5);
+    report('that route with no onpts in it', '`node -e 0`', [route, node]);
   },
 
   async bulk() {
