@@ -15,8 +15,9 @@ export type StatRecord = Omit<ProcessEntry, 'terminal' | 'holds' | 'hasTerminal'
 const STAT = /^(\d+) \((.*)\) ([A-Za-z]) (\d+) (-?\d+) (-?\d+) (-?\d+) (-?\d+) (?:-?\d+ ){11}(\d+) [^)]*$/s;
 
 export function parseStat(bytes: Buffer): StatRecord | null {
-  const [, pid, command, letter, parent, group, session, tty, foreground, threads] =
-    STAT.exec(decodeBytes(bytes)) ?? [];
+  const match = STAT.exec(decodeBytes(bytes));
+  if (!match) return null;
+  const { 1: pid, 2: command, 3: letter, 4: parent, 5: group, 6: session, 7: tty, 8: foreground, 9: threads } = match;
   if (command === undefined || letter === undefined) return null;
   const hasExited = letter === 'Z' || letter === 'X';
   const leaderExited = hasExited && Number(threads) > 1;

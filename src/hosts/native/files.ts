@@ -15,20 +15,20 @@ export function attempt<T>(call: () => T): Outcome<T> {
 /** Applies `visit` to each path that the patterns stand for. It returns undefined to leave a path out. */
 export function atEachPath<T>(patterns: string[], visit: (path: string | Buffer) => T | undefined): AtPath<T>[] {
   const found: AtPath<T>[] = [];
-  const expand = (path: string, rest: string[]): void => {
-    const [next, ...later] = rest;
+  const expand = (path: string, parts: string[], depth: number): void => {
+    const next = parts[depth];
     try {
       if (next === undefined) {
         const value = visit(systemPath(path));
         if (value !== undefined) found.push({ path, value });
       } else {
-        for (const name of readdirSync(path)) if (/^\d+$/.test(name)) expand(path + name + next, later);
+        for (const name of readdirSync(path)) if (/^\d+$/.test(name)) expand(path + name + next, parts, depth + 1);
       }
     } catch (error) {
       found.push({ path, errno: (error as NodeJS.ErrnoException).code ?? 'EIO' });
     }
   };
-  for (const [start = '', ...rest] of patterns.map((pattern) => pattern.split(EACH))) expand(start, rest);
+  for (const parts of patterns.map((pattern) => pattern.split(EACH))) expand(parts[0] ?? '', parts, 1);
   return found;
 }
 
