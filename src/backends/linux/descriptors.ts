@@ -22,35 +22,44 @@ export async function findHolders(
 ): Promise<{ holds: Map<number, string[]>; gaps: Unreadable[] }> {
   const alive = new Set(records.flatMap(({ pid, state }) => (state === 'zombie' ? [] : [pid])));
   const byDevice = new Map(terminals.map((terminal) => [terminal.device, terminal]));
+  const terminalOf = ({ device, filesystem }: FileStatus): string | undefined =>
+    byDevice.get(device)?.filesystem === filesystem ? byDevice.get(device)?.name : undefined;
   const holds = new Map<number, string[]>();
-  const hold = (path: string, name: string): void => {
-    if (!holds.get(pidIn(path))?.includes(name)) append(holds, pidIn(path), name);
-  };
+  const isHeld = (path: string, name: string): boolean => holds.get(pidIn(path))?.includes(name) ?? false;
+  const hold = (path: string, name: string): void => void (isHeld(path, name) || append(holds, pidIn(path), name));
 
-  const maybeSenders: { path: string; name: string }[] = [];
-  const failed: { path: string; errno: string }[] = [];
-  for (const { path, value, errno } of descriptors) {
-    if (errno !== undefined) {
-      if (!isGone(path, errno) && alive.has(pidIn(path))) failed.push({ path, errno });
-      continue;
-    }
-    const terminal = byDevice.get(value.device);
-    if (terminal?.filesystem !== value.filesystem) continue;
-    if (Number(baseName(path)) <= 2) hold(path, terminal.name);
-    else if (pidIn(path) !== host.facts.pid && !holds.get(pidIn(path))?.includes(terminal.name))
-      maybeSenders.push({ path, name: terminal.name });
+  const maybeSenders = new Set<string>();
+  for (const { path, value } of descriptors) {
+    const name = value && terminalOf(value);
+    if (name === undefined) continue;
+    if (Number(baseName(path)) <= 2) hold(path, name);
+    else if (pidIn(path) !== host.facts.pid && !isHeld(path, name)) maybeSenders.add(path.replace(/\d+$/, EACH));
   }
 
-  const [infos, gaps] = await Promise.all([
-    maybeSenders.length > 0 ? host.readFiles(maybeSenders.map(({ path }) => path.replace('/fd/', '/fdinfo/'))) : [],
-    gapsAmong(host, failed),
+  const others = await withoutSenders(host, [...maybeSenders]);
+  for (const { path, value } of others) {
+    const name = value && terminalOf(value);
+    if (name !== undefined) hold(path, name);
+  }
+
+  const failed = [...descriptors, ...others].flatMap(({ path, errno }) =>
+    errno !== undefined && !isGone(path, errno) && alive.has(pidIn(path)) ? [{ path, errno }] : [],
+  );
+  return { holds, gaps: await gapsAmong(host, failed) };
+}
+
+/**
+ * The open devices that match the patterns, except those of other senders. They are listed anew, and after their
+ * flags: since the first look, a number may have gone to another file, or a terminal to another number.
+ */
+async function withoutSenders(host: Host, patterns: string[]): Promise<Descriptor[]> {
+  if (patterns.length === 0) return [];
+  const [infos, devices] = await Promise.all([
+    host.readFiles(patterns.map((pattern) => pattern.replace('/fd/', '/fdinfo/'))),
+    host.stat(patterns, { devicesOnly: true }),
   ]);
-  maybeSenders.forEach(({ path, name }, index) => {
-    const info = infos[index];
-    const isClosed = info?.errno !== undefined && isGone(info.path, info.errno);
-    if (!isClosed && !(info?.value && isSenders(info.value))) hold(path, name);
-  });
-  return { holds, gaps };
+  const senders = new Set(infos.flatMap(({ path, value }) => (value && isSenders(value) ? [path] : [])));
+  return devices.filter(({ path }) => !senders.has(path.replace('/fd/', '/fdinfo/')));
 }
 
 function isSenders(fdinfo: Buffer): boolean {
