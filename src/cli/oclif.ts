@@ -15,7 +15,7 @@ import { quoted } from '../core/text.ts';
 import { VERSION } from '../core/version.ts';
 import type { CommandLine } from './arguments.ts';
 import { COMMAND_NAMES, type CommandName } from './commands.ts';
-import { EXIT, fail, print } from './output.ts';
+import { EXIT, fail, finish, print } from './output.ts';
 import { rootHelp } from './root-help.ts';
 
 /** oclif loads the commands from this export. */
@@ -30,8 +30,11 @@ export const COMMAND_CLASSES: Record<CommandName, Command.Class> = {
   completion,
 };
 
-export function runWithOclif(line: CommandLine): Promise<number> {
-  return dispatch(line).catch((error: unknown) => fail(error, line.options.includes('--json')));
+/** This bundle has its own copy of output.ts, and only that copy knows whether there is output to wait for. */
+export async function runWithOclif(line: CommandLine): Promise<void> {
+  // oclif's own listener would turn a failed write into a stack trace.
+  process.stdout.removeAllListeners('error');
+  finish(await dispatch(line).catch((error: unknown) => fail(error, line.options.includes('--json'))));
 }
 
 async function dispatch({ command, isNamed, options, operands }: CommandLine): Promise<number> {

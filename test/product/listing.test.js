@@ -59,6 +59,20 @@ privileged('list', [], () => {
     assert.deepEqual(await bash('set -o pipefail; onpts list | true'), { status: 0, stdout: '', stderr: '' });
   });
 
+  for (const [route, option] of [
+    ['plain', '--timeout 9'],
+    ['oclif', '--timeout=9'],
+  ]) {
+    it(`gives a late reader more than a pipe holds, and reports a full disk, on the ${route} route`, async () => {
+      const word = 'x'.repeat(100_000);
+      const terminal = await Terminal.running(['sh', '-c', 'echo started; read _', word]);
+      await terminal.shows('started');
+      const [{ foreground }] = await json(bash(`onpts list --json ${option} | (sleep 2; cat)`));
+      assert.equal(foreground.args.at(-1), word);
+      await fails(bash(`onpts list ${option} >/dev/full`), 1, /Cannot write the output \(ENOSPC\)/);
+    });
+  }
+
   it('needs no privilege, and says why not', async () => {
     await Reader.start({ user: 'alice' });
     await Reader.start();
