@@ -35,6 +35,8 @@ export class Terminal extends Pty {
   static async shell(name = 'bash', options = {}) {
     const terminal = await this.running(SHELLS[name], options);
     await terminal.shows(/[>#$%] /);
+    // A shell prints its prompt a moment before it waits there.
+    await until(() => terminal.foreground()?.state === 'S', `${name} to wait for input`);
     return terminal;
   }
 
