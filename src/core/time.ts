@@ -25,7 +25,7 @@ export function breathe(): Promise<void> {
 }
 
 /** setTimeout fires at once for anything longer. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Whether the work settles within `ms`. Rejects only if `signal` aborts. */
 export type SettlesWithin = (ms: number, signal?: AbortSignal) => Promise<boolean>;

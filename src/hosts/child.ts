@@ -6,7 +6,7 @@ export const SYSTEM_PATH =
 export const SYSTEM_ENV = { PATH: SYSTEM_PATH, LC_ALL: 'C' };
 
 const DIAGNOSTICS_KEPT = 4096;
-const NOT_STARTED = 127;
+export const NOT_STARTED = 127;
 
 export interface Child extends Channel {
   readonly status: Promise<number>;

@@ -4,6 +4,6 @@ import type { TypingOptions } from './options.ts';
 import { typeInto, type Typed } from './typing.ts';
 
 export async function keys(target: string, names: string[], options: TypingOptions & Reach = {}): Promise<Typed> {
-  const plan = keysPlan(names, options.dryRun ? 0 : options.delayMs);
+  const plan = keysPlan(names);
   return typeInto(target, () => plan, options);
 }

@@ -1,7 +1,6 @@
 import type { Terminal } from '../core/backend.ts';
 import { OnptsError, usageError } from '../core/errors.ts';
 import type { Standpoint } from '../core/inspection.ts';
-import { resolve } from '../core/targets/resolve.ts';
 import { compareNames, parseTarget, type Target } from '../core/targets/target.ts';
 import { throwIfAborted } from '../core/time.ts';
 import { onEachMachine, type Reach } from './fleet.ts';
@@ -40,7 +39,7 @@ async function find(
     const terminals = await machine.backend.naming.list();
     return { terminals, standpoint: await machine.standAmong(terminals) };
   }
-  const resolution = await resolve(machine.backend, { target, purpose: 'look' }, (among) => machine.standAmong(among));
+  const resolution = await machine.resolve({ target, purpose: 'look' });
   for (const { error } of resolution.missing) onNotice?.(error.message);
   return resolution;
 }

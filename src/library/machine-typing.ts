@@ -4,7 +4,6 @@ import type { Delivered, Stroke, Typist } from '../core/delivery/typist.ts';
 import { hangupError, toReport, type SendResult } from '../core/errors.ts';
 import { OWN_TERMINAL, refusalMessage } from '../core/policy.ts';
 import { survey, type Activity } from '../core/survey.ts';
-import { resolve } from '../core/targets/resolve.ts';
 import { foregroundUnknownError } from '../core/targets/selectors.ts';
 import type { Target } from '../core/targets/target.ts';
 import { awaitCommand } from '../core/typing/await-command.ts';
@@ -33,7 +32,7 @@ interface Send {
 /** Does a job on all of one machine's targets at once, so that a stuck one holds back no other. */
 export async function typeOnMachine(machine: Machine, job: Job, options: TypingOptions): Promise<SendResult[]> {
   const aim = { target: job.target, purpose: options.each ? 'each' : 'one' } as const;
-  const { standpoint, terminals, missing } = await resolve(machine.backend, aim, (among) => machine.standAmong(among));
+  const { standpoint, terminals, missing } = await machine.resolve(aim);
   // Only this process knows all of the caller's own terminals, so they are not left to the helper.
   const isOwn = ({ name }: Terminal): boolean => standpoint.origin.ownTerminals.has(name);
   const typist = terminals.every(isOwn) ? undefined : (await machine.openRoute(standpoint, terminals)).typist;
@@ -83,6 +82,7 @@ function refuseOwn({ name }: Terminal): Delivered {
 
 function deliver(typist: Typist, { terminal, before }: Send, job: Job, options: TypingOptions): Promise<Delivered> {
   const { timeoutMs, signal, onNotice, dryRun, force, expect, wait } = options;
+  const delayMs = dryRun ? 0 : (options.delayMs ?? 0);
   const namedAlone = job.target.kind === 'names' && !job.target.isList;
 
   // A send can end while its script waits for input. That wait must end too, or it would keep the process alive.
@@ -90,7 +90,14 @@ function deliver(typist: Typist, { terminal, before }: Send, job: Job, options: 
 
   async function* script(state: QueueState): AsyncGenerator<Stroke> {
     const patience = { timeoutMs, signal: over.signal, onNotice };
-    const stage: Stage = { terminalName: terminal.name, state, activity: before, input: job.readInput(), ...patience };
+    const stage: Stage = {
+      terminalName: terminal.name,
+      state,
+      delayMs,
+      activity: before,
+      input: job.readInput(),
+      ...patience,
+    };
     await enforceGuards(stage, { namedAlone, force, expect });
     if (wait && !(await before()).foreground) throw foregroundUnknownError(terminal.name);
     yield* job.plan(stage);

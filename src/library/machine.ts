@@ -9,6 +9,7 @@ import type { Host } from '../core/host.ts';
 import type { Standpoint } from '../core/inspection.ts';
 import { findOrigin, type Origin } from '../core/origin.ts';
 import type { Caller } from '../core/policy.ts';
+import { resolve, type Aim, type Resolution } from '../core/targets/resolve.ts';
 import type { CommonOptions } from './options.ts';
 import { terminalsOnStandardStreams } from './standard-streams.ts';
 
@@ -17,6 +18,10 @@ export type Route = { typist: Typist } & ({ kind: 'root' | 'sudo' } | { kind: 'h
 
 /** Our ssh login has no terminal, and descends from none. */
 const REMOTE_ORIGIN: Origin = { run: new Set(), ownTerminals: new Set(), hasTerminal: false };
+
+export function needsSetup(error: unknown): error is OnptsError {
+  return error instanceof OnptsError && (error.code === 'NOT_SET_UP' || error.code === 'HELPER_OUTDATED');
+}
 
 /** One machine, as one run of onpts sees it. */
 export class Machine {
@@ -51,6 +56,10 @@ export class Machine {
     return { backend: this.backend, caller, origin };
   }
 
+  resolve(aim: Aim): Promise<Resolution> {
+    return resolve(this.backend, aim, (among) => this.standAmong(among));
+  }
+
   /** The caller closes the route's typist. */
   async openRoute(standpoint: Standpoint, terminals: Terminal[]): Promise<Route> {
     if (this.isRoot) return { kind: 'root', typist: new DirectTypist(standpoint, terminals) };
@@ -59,9 +68,7 @@ export class Machine {
       const typist = await startHelper(this.host, this.#options);
       return { kind: 'helper', typist, release: typist.release };
     } catch (error) {
-      const isMendable =
-        error instanceof OnptsError && (error.code === 'NOT_SET_UP' || error.code === 'HELPER_OUTDATED');
-      if (this.host.name === null || !isMendable) throw error;
+      if (this.host.name === null || !needsSetup(error)) throw error;
       const route = await this.#sudoRoute(terminals);
       if (route) return route;
       if (error.code === 'HELPER_OUTDATED') throw error;

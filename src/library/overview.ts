@@ -1,11 +1,10 @@
 import { userNames } from '../core/accounts.ts';
 import type { ProcessTable, Terminal } from '../core/backend.ts';
 import type { Stroke } from '../core/delivery/typist.ts';
-import { OnptsError } from '../core/errors.ts';
 import { inspect, type Standpoint } from '../core/inspection.ts';
 import { reasonInRefusal, type Verdict } from '../core/policy.ts';
 import { survey, type Activity } from '../core/survey.ts';
-import type { Machine } from './machine.ts';
+import { needsSetup, type Machine } from './machine.ts';
 import type { CommonOptions } from './options.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
@@ -90,8 +89,7 @@ async function confirmAsRoot(
 ): Promise<void> {
   if (terminals.length === 0) return;
   const route = await machine.openRoute(standpoint, terminals).catch((error: unknown) => {
-    if (!(error instanceof OnptsError) || (error.code !== 'NOT_SET_UP' && error.code !== 'HELPER_OUTDATED'))
-      throw error;
+    if (!needsSetup(error)) throw error;
     options.onNotice?.(error.message);
   });
   if (!route) return;

@@ -14,6 +14,6 @@ export async function send(
   if (!bytes && options.input === undefined && !options.enter && !options.clear && !options.dryRun) {
     throw usageError('There is nothing to type. Give some text after the target, or pipe it in.');
   }
-  const plan = textPlan(bytes, options.dryRun ? { ...options, delayMs: 0 } : options);
+  const plan = textPlan(bytes, options);
   return typeInto(target, () => plan, options);
 }

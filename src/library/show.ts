@@ -2,7 +2,6 @@ import type { ProcessDescriptor } from 'ps-list';
 import type { Credentials } from '../core/backend.ts';
 import { usageError } from '../core/errors.ts';
 import { ProcessTree } from '../core/occupants.ts';
-import { resolve } from '../core/targets/resolve.ts';
 import { parseTarget } from '../core/targets/target.ts';
 import { onEachMachine, type HostOutcome, type Reach } from './fleet.ts';
 import type { Machine } from './machine.ts';
@@ -39,7 +38,7 @@ export async function show(
   const target = parseTarget(targetText);
   return onEachMachine(options, async (machine, local) => {
     const { backend } = machine;
-    const resolution = await resolve(backend, { target, purpose: 'each' }, (among) => machine.standAmong(among));
+    const resolution = await machine.resolve({ target, purpose: 'each' });
     const { standpoint } = resolution;
     const { table, terminals } = await overview(machine, standpoint, resolution.terminals, local);
     const [only] = terminals;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { LocalPlatform } from '../backends/platforms.ts';
 import { OnptsError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
-import { runChild, SYSTEM_ENV } from '../hosts/child.ts';
+import { NOT_STARTED, runChild, SYSTEM_ENV } from '../hosts/child.ts';
 import { attempt } from '../hosts/native/files.ts';
 import { SETUP_DROP_IN } from './layout.ts';
 
@@ -27,7 +27,7 @@ export function dropInPath({ sudoersDirectories }: LocalPlatform): string {
 
 export async function checkWithVisudo(draft: string): Promise<void> {
   const { status, stdout, stderr } = await runChild(['visudo', '-c', '-f', draft], VISUDO_ENV);
-  if (status === 127) throw sudoMissingError('there is no visudo');
+  if (status === NOT_STARTED) throw sudoMissingError('there is no visudo');
   if (status === 0) return;
   const [complaint = ''] = (stderr || stdout.toString()).split('\n');
   throw new OnptsError(

@@ -21,13 +21,19 @@ export function linuxWorld(options) {
   };
 }
 
-/** Each kind of link is the occupant's only one to the terminal. */
+/** Each kind of link is the occupant's only one to the terminal. It has the ids of the reader's user by default. */
 export async function occupiedReader(
   properties,
   { link = 'terminal', uids, gids, group = -1, privileged, capability, twist = '', state },
 ) {
   const pidFile = join(scratchDirectory(), 'pid');
-  const ids = [...uids, ...gids, group, capability ?? (privileged ? CAP_NET_RAW : -1)].join(' ');
+  const { uid, gid } = idsOf(properties.user);
+  const ids = [
+    ...(uids ?? Array(4).fill(uid)),
+    ...(gids ?? Array(4).fill(gid)),
+    group,
+    capability ?? (privileged ? CAP_NET_RAW : -1),
+  ].join(' ');
   const command = `${compiled('test/support/occupant.c')} ${ids} ${twist} </dev/null >${pidFile} 2>&1`;
   const before = { terminal: `(${command} &)`, descendant: `setsid ${command} &` }[link];
   const reader = await Reader.start({ ...properties, before });

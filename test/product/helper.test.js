@@ -139,14 +139,7 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
       ['a root process that only holds the slave open', { link: 'holder', uids: [0, 0, 0, 0] }, /has effective uid 0/],
     ]) {
       it(`at ${title}`, async () => {
-        const { uid, gid } = idsOf('alice');
-        await assertRefused(
-          await occupiedReader(
-            { user: 'alice' },
-            { uids: Array(4).fill(uid), gids: Array(4).fill(gid), ...differences },
-          ),
-          reason,
-        );
+        await assertRefused(await occupiedReader({ user: 'alice' }, differences), reason);
       });
     }
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { occupiedReader } from '../contract/linux-world.js';
 import { afterTest } from '../support/cleanup.js';
 import { bash, fails, json, onpts, run, succeedsQuietly } from '../support/run.js';
-import { idsOf, privileged } from '../support/sandbox.js';
+import { privileged } from '../support/sandbox.js';
 import { kill, processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
@@ -50,11 +50,6 @@ privileged('policy on Linux', ['su', 'sudo', 'cc'], () => {
     });
   }
 
-  const occupied = (differences) => {
-    const { uid, gid } = idsOf('alice');
-    return occupiedReader({ user: 'alice' }, { uids: Array(4).fill(uid), gids: Array(4).fill(gid), ...differences });
-  };
-
   for (const [title, differences, refusal] of [
     ['one root thread', { twist: 'root-thread' }, /has effective uid 0/],
     [
@@ -66,7 +61,7 @@ privileged('policy on Linux', ['su', 'sudo', 'cc'], () => {
     ['every capability in a user namespace of her own', { twist: 'unshare' }, null],
   ]) {
     it(`${refusal ? 'refuses' : 'allows'} ${title}`, async () => {
-      const reader = await occupied(differences);
+      const reader = await occupiedReader({ user: 'alice' }, differences);
       if (differences.twist === 'leader-exits')
         await until(() => /\) Z/.test(readFileSync(`/proc/${reader.occupantPid}/stat`, 'utf8')));
       await (refusal ? fails(asAlice(reader, 'text'), 1, refusal) : succeedsQuietly(asAlice(reader, 'text')));

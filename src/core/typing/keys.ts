@@ -33,10 +33,10 @@ const KEYS: [names: string[], sequence: string][] = [
 
 export const KEY_NAMES = KEYS.flatMap(([names]) => names.slice(0, 1));
 
-export function keysPlan(names: string[], delayMs = 0): Plan {
+export function keysPlan(names: string[]): Plan {
   if (names.length === 0) throw usageError('Name at least one key, as in: onpts keys 2 C-c');
   const sequences = names.map(sequenceOf);
-  return async function* ({ signal }) {
+  return async function* ({ delayMs, signal }) {
     for (const [index, sequence] of sequences.entries()) {
       if (sequences[index - 1] === ESC) {
         yield 'drain';

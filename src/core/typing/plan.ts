@@ -8,6 +8,8 @@ export type Plan = (stage: Stage) => AsyncGenerator<Stroke>;
 export interface Stage extends Patience {
   terminalName: string;
   state: QueueState;
+  /** The pause between characters or keys. */
+  delayMs: number;
   /** What runs there, as of the first call. It costs a scan of all processes. */
   activity(): Promise<Activity>;
   /** This terminal's copy of standard input, if there is any. */

@@ -15,7 +15,7 @@ export function quotePath(path: string, family: ShellFamily): string {
   return pieces.map((piece, index) => (piece === '' ? '' : index % 2 === 0 ? plain(piece) : escaped(piece))).join('');
 }
 
-const singleQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+export const singleQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 const octal = (bytes: string): string =>
   bytes.replace(/./gs, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
 const hex = (bytes: string): string =>

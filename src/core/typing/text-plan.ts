@@ -12,7 +12,6 @@ export interface TextOptions {
   enter?: boolean;
   paste?: boolean;
   clear?: boolean;
-  delayMs?: number;
 }
 
 const NOTHING = Buffer.alloc(0);
@@ -37,7 +36,7 @@ export function textPlan(text: Buffer | null, options: TextOptions): Plan {
     if (options.clear) yield* clearLine(stage);
 
     const all = after(first.done ? null : first.value, chunks);
-    yield* options.delayMs ? slowly(all, options.delayMs, stage) : all;
+    yield* stage.delayMs ? slowly(all, stage) : all;
 
     if (options.enter) {
       yield 'drain';
@@ -63,7 +62,7 @@ async function* chunksOf(stage: Stage, holdsUpText: boolean): AsyncGenerator<Buf
   }
 }
 
-async function* slowly(chunks: AsyncIterable<Buffer>, delayMs: number, { signal }: Stage): AsyncGenerator<Stroke> {
+async function* slowly(chunks: AsyncIterable<Buffer>, { delayMs, signal }: Stage): AsyncGenerator<Stroke> {
   let pauseMs = 0;
   for await (const chunk of chunks) {
     for (let offset = 0; offset < chunk.length; pauseMs = delayMs) {

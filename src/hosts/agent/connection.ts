@@ -2,7 +2,7 @@ import { OnptsError } from '../../core/errors.ts';
 import type { Channel } from '../../core/host.ts';
 import { Mailbox } from '../../core/mailbox.ts';
 import { lastLine, printable } from '../../core/text.ts';
-import { interruption, watch } from '../../core/time.ts';
+import { interruption, LONGEST_TIMER_MS, watch } from '../../core/time.ts';
 import { encodeMessage, MessageReader, type Field } from './wire.ts';
 
 export interface ConnectionOptions {
@@ -124,7 +124,7 @@ export class AgentConnection {
       else this.call('end', 0).catch(() => undefined);
     };
     // After Ctrl-Z timers fire before input is read, so the input gets its turn first.
-    const watchdog = setTimeout(() => setImmediate(onSilence), Math.min(silenceMs, 2 ** 31 - 1));
+    const watchdog = setTimeout(() => setImmediate(onSilence), Math.min(silenceMs, LONGEST_TIMER_MS));
     this.#watchdog = watchdog;
   }
 
