@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { LINUX } from '../src/backends/platforms.ts';
-import { COMPLETION_SCRIPTS } from '../src/cli/completion-scripts.ts';
+import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import {
   bundleOf,
   COMMAND_SCRIPT,
@@ -14,7 +14,8 @@ import {
 } from '../src/helper/locations.ts';
 import { AGENT_FILE } from '../src/hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
-import { granteeFor, launcherText, PACKAGE_DROP_IN, SETUP_DROP_IN, sudoersText } from '../src/setup/layout.ts';
+import { launcherText } from '../src/setup/launcher.ts';
+import { granteeFor, PACKAGE_DROP_IN, SETUP_DROP_IN, sudoersText } from '../src/setup/layout.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
 import { licenceNotices } from '../scripts/licence-notices.js';
 import { BUNDLED_NODE } from './runtime.js';

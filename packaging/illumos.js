@@ -2,7 +2,7 @@
 // Node: `onpts setup` installs it.
 import { readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMPLETION_SCRIPTS } from '../src/cli/completion-scripts.ts';
+import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import { VERSION } from '../src/core/version.ts';
 import { addPortableFiles, licences } from './contents.js';
 import { tool } from './tree.js';

@@ -2,6 +2,7 @@
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
+import { commandsModule } from './commands.js';
 import { writeDeclarations } from './declarations.js';
 import { licenceNotices } from './licence-notices.js';
 
@@ -23,10 +24,10 @@ const script = (entry, outfile, extra) =>
 const builds = await Promise.all([
   script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   script('src/start/start.ts', 'dist/helper.cjs'),
-  script('src/cli/main.ts', 'dist/onpts.bundle.cjs', { minify: true }),
+  script('src/main.ts', 'dist/onpts.bundle.cjs', { minify: true, plugins: [commandsModule] }),
   // Not minified: an admin should be able to read what runs as root.
   script('src/helper/main.ts', 'dist/helper.bundle.cjs'),
-  script('src/cli/oclif.ts', 'dist/oclif.cjs', {
+  script('src/cli/parsing/oclif-parser.ts', 'dist/oclif.cjs', {
     banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
     // oclif reaches for these only to run commands from source.
     external: ['typescript', 'ts-node', 'tsx'],
@@ -44,6 +45,6 @@ const { cacheOf, createCache } = await tsImport('../src/start/code-cache.ts', im
 writeFileSync(cacheOf('dist/onpts.bundle.cjs'), createCache('dist/onpts.bundle.cjs'));
 
 const { manualPage } = await tsImport('./manual-page.js', import.meta.url);
-writeFileSync('dist/onpts.1', manualPage());
+writeFileSync('dist/onpts.1', await manualPage());
 
 writeDeclarations();

@@ -1,9 +1,11 @@
 // onpts(1), from the definitions that --help uses.
-import { COMMAND_NAMES, COMMANDS, EXIT_STATUSES, TARGETS, usageOf } from '../src/cli/commands.ts';
-import { OPTIONS, spellingsOf } from '../src/cli/options.ts';
+import { allCommands } from '../src/cli/definition.ts';
+import { optionEntries, usageOf } from '../src/cli/help/help.ts';
+import { TARGETS } from '../src/cli/help/targets.ts';
 import { VERSION } from '../src/core/version.ts';
 import { PACKAGE_DIRECTORY, PACKAGE_GROUP, SETUP_DIRECTORY } from '../src/helper/locations.ts';
 import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/layout.ts';
+import { loadCommands } from './commands.js';
 
 const DESCRIPTION = [
   'onpts types into a terminal that is already running, as if at its keyboard. Every byte arrives, in order, or the exit status says how many did.',
@@ -40,25 +42,30 @@ const escape = (text) =>
 const paragraphs = (texts) => texts.map(escape).join('\n.PP\n');
 const terms = (entries) => entries.map(([term, text]) => `.TP\n\\fB${escape(term)}\\fR\n${escape(text)}`).join('\n');
 
-export function manualPage() {
-  const commands = COMMAND_NAMES.map((name) => {
-    const { summary, description, options } = COMMANDS[name];
-    const accepted = `Options: ${options.map((option) => `--${option}`).join(' ')}`;
-    return `.SS ${name}\n${paragraphs([`${summary} ${description.join(' ')}`, accepted])}`;
+export async function manualPage() {
+  const commands = allCommands(await loadCommands());
+  const describe = ([name, { summary, description, options }]) => {
+    const accepted = `Options: ${Object.keys(options)
+      .map((option) => `--${option}`)
+      .join(' ')}`;
+    return `.SS ${name}\n${paragraphs([summary, ...description, accepted])}`;
+  };
+  const options = new Map(
+    commands.flatMap(([, command]) => optionEntries(command.options)).map((entry) => [entry.join(), entry]),
+  );
+  const statuses = [...new Set(commands.map(([, { exitStatuses }]) => exitStatuses))].map((entries) => {
+    const names = commands.filter(([, { exitStatuses }]) => exitStatuses === entries).map(([name]) => name);
+    return `.SS ${names.join(', ')}\n${terms(entries)}`;
   });
-  const options = Object.entries(OPTIONS).map(([name, { value = '', summary }]) => [
-    `${spellingsOf(name).join(', ')} ${value}`.trim(),
-    summary,
-  ]);
   const sections = {
     NAME: 'onpts \\- type into a terminal that is already running',
-    SYNOPSIS: COMMAND_NAMES.map((name) => `\\fBonpts\\fR ${escape(usageOf(name))}`).join('\n.br\n'),
+    SYNOPSIS: commands.map((entry) => escape(usageOf(...entry)).replace('onpts', '\\fBonpts\\fR')).join('\n.br\n'),
     DESCRIPTION: paragraphs(DESCRIPTION),
     TARGETS: terms(TARGETS),
-    COMMANDS: commands.join('\n'),
-    OPTIONS: terms([...options, ['--version', 'Print the version.']]),
-    'EXIT STATUS': terms(EXIT_STATUSES),
-    EXAMPLES: terms(COMMAND_NAMES.flatMap((name) => COMMANDS[name].examples)),
+    COMMANDS: commands.map(describe).join('\n'),
+    OPTIONS: terms([...options.values(), ['--version', 'Print the version.']]),
+    'EXIT STATUS': statuses.join('\n'),
+    EXAMPLES: terms(commands.flatMap(([, { examples }]) => examples)),
     SECURITY: paragraphs(SECURITY),
     ENVIRONMENT: terms(ENVIRONMENT),
     FILES: terms(FILES),

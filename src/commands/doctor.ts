@@ -1,16 +1,36 @@
-import { commandFor } from '../cli/base-command.ts';
-import { commonOptions, refuseExtraOperands } from '../cli/library-options.ts';
-import { exitStatusAmong, paint, print, printJson } from '../cli/output.ts';
-import { doctor, type Diagnosis } from '../library/doctor.ts';
+import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
+import { defineCommand } from '../cli/definition.ts';
+import { exitStatusAmong, paint, print, printJson } from '../cli/output/streams.ts';
+import { doctor, type Diagnosis } from '../library/doctor/doctor.ts';
 
 const COLOURS = { ok: 'green', warning: 'yellow', failed: 'red' } as const;
+const { json, timeout, host } = COMMON_OPTIONS;
 
-export default commandFor('doctor', async (flags, operands) => {
-  refuseExtraOperands(operands, 0, 'doctor takes no target. For another machine, use -H HOST.');
-  const diagnoses = await doctor(commonOptions(flags));
-  if (flags.json) printJson(diagnoses.length === 1 ? diagnoses[0] : diagnoses);
-  else print(diagnoses.map(render).join('\n\n'));
-  return exitStatusAmong(diagnoses.length, diagnoses.filter(({ ok }) => !ok).length);
+export default defineCommand({
+  position: 70,
+  summary: 'Check what works on this host, and prove it.',
+  operands: '',
+  description: [
+    'By each route that works here, it types more than a queue holds into a pty of its own, and reads that back.',
+  ],
+  examples: [
+    ['onpts doctor', 'Check this machine.'],
+    ['onpts doctor --json', 'Gather the facts for a bug report.'],
+  ],
+  options: { json, timeout, host },
+  exitStatuses: [
+    ['0', 'A route was proved, and no check failed.'],
+    ['1', 'No host passed.'],
+    ['3', 'Some hosts failed.'],
+  ],
+
+  async perform(flags, operands) {
+    refuseExtraOperands(operands, 0, 'doctor takes no target. For another machine, use -H HOST.');
+    const diagnoses = await doctor(commonOptions(flags));
+    if (flags.json) printJson(diagnoses.length === 1 ? diagnoses[0] : diagnoses);
+    else print(diagnoses.map(render).join('\n\n'));
+    return exitStatusAmong(diagnoses.length, diagnoses.filter(({ ok }) => !ok).length);
+  },
 });
 
 function render({ host, version, node, checks }: Diagnosis): string {

@@ -1,4 +1,40 @@
-import { commandFor } from '../cli/base-command.ts';
-import { runSend } from '../cli/run-send.ts';
+import { defineCommand } from '../cli/definition.ts';
+import { KEYBOARD_OPTIONS, TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
+import { performTyping } from '../cli/typing/perform-typing.ts';
+import { standardInput } from '../cli/typing/standard-input.ts';
+import { send } from '../library/send.ts';
 
-export default commandFor('send', runSend);
+export default defineCommand({
+  position: 10,
+  summary: 'Type text, then what is piped in.',
+  operands: 'TARGET [TEXT...]',
+  description: [
+    'The word "send" may be left out. Options end at TARGET: every later word is text. The words are joined with one space, a line feed follows, and then come the bytes of standard input, unless that is a terminal. No escapes are interpreted.',
+  ],
+  examples: [
+    ['onpts 2 whoami', 'Run a command in the shell on pts/2.'],
+    ["onpts file:notes.txt $'\\e:wqa'", 'Save and close the vim that has notes.txt open.'],
+    ['pwd | onpts -n 2 "cd "', 'Type a word, and then what is piped in.'],
+    ['onpts --wait --timeout 60 2 make', 'Run a command, and return when it has finished.'],
+  ],
+  options: {
+    'no-newline': { char: 'n', summary: 'Type no line feed after TEXT.' },
+    enter: { summary: 'End with the Enter key (CR), a moment after the text was read, for full-screen programs.' },
+    'no-stdin': { summary: 'Leave standard input alone, as in a "while read" loop or under ssh.' },
+    paste: { summary: 'Wrap TEXT and standard input in one bracketed paste.' },
+    clear: { summary: 'Discard a half-typed line first.' },
+    ...KEYBOARD_OPTIONS,
+    ...TYPING_OPTIONS,
+  },
+  takesText: true,
+  exitStatuses: TYPING_EXIT_STATUSES,
+
+  perform(flags, [target, ...words]) {
+    const { enter, paste, clear } = flags;
+    const stdin = flags['no-stdin'] ? undefined : standardInput();
+    const text = words.length > 0 ? words.join(' ') : null;
+    return performTyping(flags, target, (aim, options) =>
+      send(aim, text, { ...options, input: stdin?.chunks, newline: !flags['no-newline'], enter, paste, clear }),
+    ).finally(() => stdin?.close());
+  },
+});

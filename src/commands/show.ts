@@ -1,21 +1,118 @@
-import { commandFor } from '../cli/base-command.ts';
-import { commonOptions, refuseExtraOperands } from '../cli/library-options.ts';
-import { complain, exitStatusAmong, print, printJson } from '../cli/output.ts';
-import { renderDetails } from '../cli/render-details.ts';
+import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
+import { defineCommand } from '../cli/definition.ts';
+import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
+import { complain, exitStatusAmong, print, printJson } from '../cli/output/streams.ts';
+import { renderTable, type Column, type Row } from '../cli/output/table.ts';
+import type { IdSet } from '../core/backend.ts';
 import { usageError } from '../core/errors.ts';
-import { show } from '../library/show.ts';
+import { countOf, printable } from '../core/text.ts';
+import { show, type ProcessInfo, type TerminalDetails } from '../library/show.ts';
 
-export default commandFor('show', async (flags, operands) => {
-  refuseExtraOperands(operands, 1, 'show takes one target.');
-  if (operands[0] === undefined) throw usageError('Name a terminal, as in: onpts show 2');
-  const outcomes = await show(operands[0], commonOptions(flags));
-  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
+export default defineCommand({
+  position: 60,
+  summary: "Show one terminal's modes, processes and verdict.",
+  operands: 'TARGET',
+  description: ['It marks the foreground processes, and the process that causes a refusal.'],
+  examples: [['onpts show 2', 'Find out why pts/2 is refused.']],
+  options: COMMON_OPTIONS,
+  exitStatuses: [
+    ['0', 'The terminal was shown, whatever its verdict.'],
+    ['1', 'The target is not exactly one terminal, or no host answered.'],
+    ['3', 'Some hosts failed.'],
+  ],
 
-  const shown = outcomes.flatMap(({ value }) => value ?? []);
-  if (flags.json) printJson(outcomes.length === 1 ? shown[0] : shown);
-  else
-    for (const [index, details] of shown.entries())
-      print(...(index > 0 ? [''] : []), ...(await renderDetails(details)));
-  for (const { error } of outcomes) if (error) complain(error.message);
-  return exitStatusAmong(outcomes.length, outcomes.length - shown.length);
+  async perform(flags, operands) {
+    refuseExtraOperands(operands, 1, 'show takes one target.');
+    if (operands[0] === undefined) throw usageError('Name a terminal, as in: onpts show 2');
+    const outcomes = await show(operands[0], commonOptions(flags));
+    if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
+
+    const shown = outcomes.flatMap(({ value }) => value ?? []);
+    if (flags.json) printJson(outcomes.length === 1 ? shown[0] : shown);
+    else
+      for (const [index, details] of shown.entries())
+        print(...(index > 0 ? [''] : []), ...(await renderDetails(details)));
+    for (const { error } of outcomes) if (error) complain(error.message);
+    return exitStatusAmong(outcomes.length, outcomes.length - shown.length);
+  },
 });
+
+const COLUMNS: Column[] = [
+  { title: '' },
+  { title: 'PID', alignRight: true },
+  { title: 'UID' },
+  { title: 'GID' },
+  { title: 'STATE' },
+  { title: 'CPU', alignRight: true },
+  { title: 'MEM', alignRight: true },
+  { title: 'START' },
+  { title: 'COMMAND', shortens: 'end' },
+];
+
+async function renderDetails(details: TerminalDetails): Promise<string[]> {
+  const { host, path, owner, state, idleSeconds, modes, unreadBytes, processes } = details;
+  const onOff = (isOn: boolean): string => (isOn ? 'on' : 'off');
+  const facts = {
+    Terminal: host === null ? path : `${path} on ${host}`,
+    Owner: printable(owner),
+    State: `${state}, last input ${describeIdleTime(idleSeconds)} ago`,
+    Directory: describeDirectory(details),
+    Modes: modes
+      ? `${modes.lineMode ? 'line' : 'raw'} mode, echo ${onOff(modes.echo)}, signals ${onOff(modes.signals)}`
+      : 'unknown',
+    Unread: unreadBytes === null ? 'unknown' : countOf(unreadBytes, 'byte'),
+    'May type': describeVerdict(details),
+  };
+  const lines = Object.entries(facts).map(([label, value]) => `${label.padEnd(11)}${value}`);
+  if (processes.length === 0) return lines;
+
+  const roots = processes.filter(({ parent }) => !processes.some(({ pid }) => pid === parent));
+  const table = await renderTable(
+    COLUMNS,
+    roots.flatMap((root) => branch(root, processes, 0)),
+  );
+  const legend = processes.some(({ causesRefusal }) => causesRefusal)
+    ? '* foreground   ! causes the refusal'
+    : '* foreground';
+  return [...lines, '', ...table, '', legend];
+}
+
+function branch(entry: ProcessInfo, all: ProcessInfo[], depth: number): Row[] {
+  const { pid, credentials, foreground, causesRefusal } = entry;
+  const percent = (value: number | null): string => (value === null ? '-' : `${value.toFixed(1)}%`);
+  const cells = [
+    (causesRefusal ? '!' : '') + (foreground ? '*' : ''),
+    String(pid),
+    describeIds(credentials?.map(({ uids }) => uids)),
+    describeIds(credentials?.map(({ gids }) => gids)),
+    entry.state,
+    percent(entry.cpuPercent),
+    percent(entry.memoryPercent),
+    describeStart(entry.startTime),
+    '  '.repeat(depth) + describeCommand(entry),
+  ];
+  const children = all.filter(({ parent }) => parent === pid);
+  return [
+    { cells, style: causesRefusal ? 'red' : undefined },
+    ...children.flatMap((child) => branch(child, all, depth + 1)),
+  ];
+}
+
+/** One number if all ids agree. Otherwise the real one comes first. */
+function describeIds(sets: IdSet[] | undefined): string {
+  const ids = sets?.flatMap(({ real, effective, saved, fileSystem }) => [
+    real,
+    effective,
+    saved ?? real,
+    fileSystem ?? real,
+  ]);
+  return ids ? [...new Set(ids)].join('/') : '?';
+}
+
+function describeStart(startTime: string | null): string {
+  if (startTime === null) return '-';
+  const start = new Date(startTime);
+  return start.toDateString() === new Date().toDateString()
+    ? start.toTimeString().slice(0, 5)
+    : start.toDateString().slice(4, 10);
+}

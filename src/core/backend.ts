@@ -1,5 +1,6 @@
 import type { OnptsError } from './errors.ts';
 import type { Host } from './host.ts';
+import type { ProcessDetails } from './process-details.ts';
 
 /** What the core needs to know of one Unix. */
 export interface Backend {
@@ -101,21 +102,27 @@ export interface Credentials {
   extraPrivileges: string[];
 }
 
-export interface ProcessDetails {
-  args: string[] | null;
-  cwd: string | null;
-}
-
 export interface Injector {
   /**
    * Opens the terminal for one send and verifies that it is still the one given.
-   * `takeTurn` must be awaited with the terminal's lock, before or after opening as the platform needs.
+   * `takeTurn` must be awaited with the terminal's lock, before or after opening as the platform needs. It may return
+   * without having got the lock. To `watch` takes no privilege: another route brings the bytes, and `type` is not used.
    */
-  open(terminal: Terminal, takeTurn: (tryLock: () => Promise<boolean>) => Promise<void>): Promise<OpenTerminal>;
+  open(terminal: Terminal, takeTurn: (lock: Lock) => Promise<void>, purpose: 'type' | 'watch'): Promise<OpenTerminal>;
+  /** Why not even root can use TIOCSTI from here, if that is known without trying. */
+  obstacle(): Promise<OnptsError | null>;
   /** A look at a terminal in use that disturbs nothing. Null if it cannot be opened. */
   peek(terminal: Terminal): Promise<QueueState | null>;
   /** The kinds of pty that this Unix has, each able to open a new one for a proof. */
   readonly ptyKinds: PtyKind[];
+}
+
+/** What senders to one terminal take turns by. */
+export interface Lock {
+  /** False if somebody else has it. */
+  tryLock(): Promise<boolean>;
+  /** The process that has it, if that can be seen. */
+  holder(): Promise<number | null>;
 }
 
 export interface PtyKind {

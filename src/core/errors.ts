@@ -15,9 +15,12 @@ export const ERROR_CODES = [
   'NOT_AT_PROMPT',
   'PASTE_MARKER',
   'LINE_TOO_LONG',
+  'FILE_ENCODING',
   'HANGUP',
   'TIMEOUT',
   'WAIT_TIMEOUT',
+  'WAIT_UNSEEN',
+  'RUN_FAILED',
   'INTERRUPTED',
   'HOST_UNREACHABLE',
   'CONNECTION_LOST',
@@ -33,11 +36,18 @@ export interface ErrorReport {
   message: string;
 }
 
+/** The ways to get bytes into a terminal, in the order in which they are tried. */
+export const ROUTE_NAMES = ['root', 'helper', 'sudo', 'master', 'tmux'] as const;
+
+export type RouteName = (typeof ROUTE_NAMES)[number];
+
 /** What became of one target. */
 export interface SendResult {
   host: string | null;
   /** Null when the host failed before any of its terminals was known. */
   name: string | null;
+  /** Null if none was taken. */
+  route: RouteName | null;
   bytesTyped: number;
   error: ErrorReport | null;
 }

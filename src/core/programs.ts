@@ -1,4 +1,5 @@
-import type { Modes, ProcessDetails, ProcessEntry } from './backend.ts';
+import type { Modes, ProcessEntry } from './backend.ts';
+import type { ProcessDetails } from './process-details.ts';
 import { baseName } from './text.ts';
 
 export type Program = ProcessEntry & ProcessDetails;

@@ -2,7 +2,6 @@ import { isSameIdentity, type QueueState, type Terminal } from '../core/backend.
 import { batched, once } from '../core/batch.ts';
 import type { Delivered, Stroke, Typist } from '../core/delivery/typist.ts';
 import { hangupError, toReport, type SendResult } from '../core/errors.ts';
-import { OWN_TERMINAL, refusalMessage } from '../core/policy.ts';
 import { survey, type Activity } from '../core/survey.ts';
 import { foregroundUnknownError } from '../core/targets/selectors.ts';
 import type { Target } from '../core/targets/target.ts';
@@ -33,29 +32,24 @@ interface Send {
 export async function typeOnMachine(machine: Machine, job: Job, options: TypingOptions): Promise<SendResult[]> {
   const aim = { target: job.target, purpose: options.each ? 'each' : 'one' } as const;
   const { standpoint, terminals, missing } = await machine.resolve(aim);
-  // Only this process knows all of the caller's own terminals, so they are not left to the helper.
-  const isOwn = ({ name }: Terminal): boolean => standpoint.origin.ownTerminals.has(name);
-  const typist = terminals.every(isOwn) ? undefined : (await machine.openRoute(standpoint, terminals)).typist;
+  const typist = await machine.typist(standpoint, terminals, options.via);
 
   const delivered = await Promise.all(
-    sendsTo(machine, terminals).map(async (send) => {
-      const outcome =
-        !typist || isOwn(send.terminal) ? refuseOwn(send.terminal) : await deliver(typist, send, job, options);
-      return { send, ...outcome };
-    }),
-  ).finally(() => typist?.close());
+    sendsTo(machine, terminals).map(async (send) => ({ send, ...(await deliver(typist, send, job, options)) })),
+  ).finally(() => typist.close());
 
   const host = machine.host.name;
-  const result = (name: string, { bytesTyped, error }: Delivered): SendResult => ({
+  const result = (name: string, { route, bytesTyped, error }: Delivered): SendResult => ({
     host,
     name,
+    route: route ?? null,
     bytesTyped,
     error: error && { code: error.code, message: onHost(host, error.message) },
   });
-  const finished = delivered.map(async ({ send, bytesTyped, error }) => {
-    if (error || !options.wait || options.dryRun) return result(send.terminal.name, { bytesTyped, error });
+  const finished = delivered.map(async ({ send, ...outcome }) => {
+    if (outcome.error || !options.wait || options.dryRun) return result(send.terminal.name, outcome);
     const waitError = await awaitCommand(await send.before(), send.look, options).then(() => null, toReport);
-    return result(send.terminal.name, { bytesTyped, error: waitError });
+    return result(send.terminal.name, { ...outcome, error: waitError });
   });
   return [
     ...(await Promise.all(finished)),
@@ -74,10 +68,6 @@ function sendsTo({ backend }: Machine, terminals: Terminal[]): Send[] {
     };
     return { terminal, look, before: once(async () => (await look()) ?? Promise.reject(hangupError(terminal.name))) };
   });
-}
-
-function refuseOwn({ name }: Terminal): Delivered {
-  return { bytesTyped: 0, error: { code: 'PERMISSION_DENIED', message: refusalMessage(name, OWN_TERMINAL) } };
 }
 
 function deliver(typist: Typist, { terminal, before }: Send, job: Job, options: TypingOptions): Promise<Delivered> {
@@ -103,12 +93,13 @@ function deliver(typist: Typist, { terminal, before }: Send, job: Job, options: 
     yield* job.plan(stage);
   }
 
+  const overtake = job.plan.isInterrupt ? 'soon' : force ? 'if-stuck' : undefined;
   let reported = 0;
   const onProgress = (bytesTyped: number): void => {
     job.addProgress(bytesTyped - reported);
     reported = bytesTyped;
   };
   return typist
-    .type(terminal, script, { timeoutMs, signal, onNotice, dryRun, onProgress })
+    .type(terminal, script, { timeoutMs, signal, onNotice, dryRun, overtake, onProgress })
     .finally(() => over.abort('over'));
 }

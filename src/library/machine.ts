@@ -4,7 +4,7 @@ import type { Backend, Terminal } from '../core/backend.ts';
 import { once } from '../core/batch.ts';
 import { DirectTypist } from '../core/delivery/direct-typist.ts';
 import type { Typist } from '../core/delivery/typist.ts';
-import { OnptsError, usageError } from '../core/errors.ts';
+import { OnptsError, usageError, type RouteName } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import type { Standpoint } from '../core/inspection.ts';
 import { findOrigin, type Origin } from '../core/origin.ts';
@@ -60,10 +60,29 @@ export class Machine {
     return resolve(this.backend, aim, (among) => this.standAmong(among));
   }
 
+  /** Types into these terminals. The caller closes it. */
+  async typist(standpoint: Standpoint, terminals: Terminal[], via?: RouteName): Promise<Typist> {
+    // Only this process knows all of the caller's own terminals, so they are not left to the helper.
+    const isOwn = ({ name }: { name: string }): boolean => standpoint.origin.ownTerminals.has(name);
+    const route = terminals.every(isOwn) ? undefined : await this.openRoute(standpoint, terminals);
+    if (route && via !== undefined && via !== route.kind) {
+      await route.typist.close();
+      throw new OnptsError('UNSUPPORTED', `The route ${via} is not available here.`);
+    }
+    const own = new DirectTypist(standpoint, terminals);
+    return {
+      type: async (terminal, ...send) =>
+        !route || isOwn(terminal)
+          ? own.type(terminal, ...send)
+          : { ...(await route.typist.type(terminal, ...send)), route: route.kind },
+      close: async () => route?.typist.close(),
+    };
+  }
+
   /** The caller closes the route's typist. */
   async openRoute(standpoint: Standpoint, terminals: Terminal[]): Promise<Route> {
     if (this.isRoot) return { kind: 'root', typist: new DirectTypist(standpoint, terminals) };
-    const { startHelper } = await import('./helper-client/start-helper.ts');
+    const { startHelper } = await import('../routes/helper/start-helper.ts');
     try {
       const typist = await startHelper(this.host, this.#options);
       return { kind: 'helper', typist, release: typist.release };

@@ -1,3 +1,5 @@
+import type { RouteName } from '../core/errors.ts';
+
 /** What every function takes. */
 export interface CommonOptions {
   /** Act on these hosts over ssh, instead of this machine. */
@@ -22,8 +24,10 @@ export interface TypingOptions extends CommonOptions {
   each?: boolean;
   /** Decide and report, but type nothing. */
   dryRun?: boolean;
-  /** Type into password prompts too. */
+  /** Type into password prompts too, and go ahead of a sender that is stuck. */
   force?: boolean;
+  /** Take this route or none. */
+  via?: RouteName;
   /** Told the number of bytes typed so far, over all targets. */
   onProgress?: (bytesTyped: number) => void;
 }

@@ -36,7 +36,7 @@ export async function typeInto(
   if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
 
   const results = outcomes.flatMap(
-    ({ host, value, error }) => value ?? [{ host, name: null, bytesTyped: 0, error: toReport(error) }],
+    ({ host, value, error }) => value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error) }],
   );
   const failures = results.flatMap(({ error }) => error ?? []);
   const worst = failures.find(({ code }) => code !== 'WAIT_TIMEOUT') ?? failures[0];

@@ -7,7 +7,7 @@ import { bundleOf, HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/
 import { AGENT_FILE } from '../hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../hosts/native/libc.ts';
 import { cacheOf, createCache } from '../start/code-cache.ts';
-import { launcherText } from './layout.ts';
+import { launcherText } from './launcher.ts';
 import { firstUnsafePart } from './root-files.ts';
 
 export interface PlannedFile {

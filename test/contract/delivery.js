@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
-import { doctor } from '../../src/library/doctor.ts';
+import { doctor } from '../../src/library/doctor/doctor.ts';
 import { send } from '../../src/library/send.ts';
 import { failure } from '../support/outcome.js';
 import { arbitraryBytes, numberedLines } from '../support/payload.js';
@@ -13,7 +13,9 @@ export function deliveryContract(world) {
   it('types text and a line feed, and counts them', async () => {
     const reader = await world.reader();
     const { results } = await type(reader, 'whoami');
-    assert.deepEqual(results, [{ host: world.options.host ?? null, name: reader.name, bytesTyped: 7, error: null }]);
+    assert.deepEqual(results, [
+      { host: world.options.host ?? null, name: reader.name, route: world.route ?? 'root', bytesTyped: 7, error: null },
+    ]);
     assertSameBytes(await reader.allReceived(), 'whoami\n');
   });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { doctor } from '../../src/library/doctor.ts';
+import { doctor } from '../../src/library/doctor/doctor.ts';
 import { list } from '../../src/library/list.ts';
 import { send } from '../../src/library/send.ts';
 import { failure } from '../support/outcome.js';

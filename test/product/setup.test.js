@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { appendFileSync, chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { ILLUMOS } from '../../src/backends/platforms.ts';
-import { launcherText } from '../../src/setup/layout.ts';
+import { launcherText } from '../../src/setup/launcher.ts';
 import { afterTest } from '../support/cleanup.js';
 import { bash, fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';

@@ -1,7 +1,7 @@
 // What is special to illumos and HP-UX, tested against the simulations. The common behaviour is in test/contract.
 import assert from 'node:assert/strict';
 import { cd } from '../../src/library/cd.ts';
-import { doctor } from '../../src/library/doctor.ts';
+import { doctor } from '../../src/library/doctor/doctor.ts';
 import { keys } from '../../src/library/keys.ts';
 import { list } from '../../src/library/list.ts';
 import { send } from '../../src/library/send.ts';

@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { loadCommands } from '../../scripts/commands.js';
 import { localPlatform, backendFor } from '../../src/backends/platforms.ts';
-import { plainFlags, splitArguments } from '../../src/cli/arguments.ts';
-import { rawArguments } from '../../src/cli/raw-arguments.ts';
-import { exitStatusOf } from '../../src/cli/run-typing.ts';
+import { plainFlags, splitArguments } from '../../src/cli/parsing/arguments.ts';
+import { rawArguments } from '../../src/cli/parsing/raw-arguments.ts';
+import { exitStatusOf } from '../../src/cli/typing/perform-typing.ts';
 import { decodeBytes, encodeBytes, printable } from '../../src/core/text.ts';
 import { sequenceOf } from '../../src/core/typing/keys.ts';
 
+const commands = await loadCommands();
 const word = fc.oneof(
   fc.string(),
   fc.constantFrom('-h', '--help', '--json', '--', '-n', '-H', 'list', 'send', '--timeout', ''),
@@ -32,8 +34,8 @@ describe('the argument split', () => {
           options: options.flat(),
           operands: [target, ...text],
         };
-        assert.deepEqual(splitArguments([...command, ...options.flat(), target, ...text]), expected);
-        assert.deepEqual(splitArguments([...options.flat(), ...command, '--', target, ...text]), expected);
+        assert.deepEqual(splitArguments(commands, [...command, ...options.flat(), target, ...text]), expected);
+        assert.deepEqual(splitArguments(commands, [...options.flat(), ...command, '--', target, ...text]), expected);
       }),
     );
   });
@@ -41,16 +43,19 @@ describe('the argument split', () => {
   it('finds the options of list anywhere', () => {
     fc.assert(
       fc.property(fc.array(option), fc.array(option), (before, after) => {
-        const { options, operands } = splitArguments(['list', ...before.flat(), 'idle', ...after.flat()]);
+        const { options, operands } = splitArguments(commands, ['list', ...before.flat(), 'idle', ...after.flat()]);
         assert.deepEqual([options, operands], [[...before, ...after].flat(), ['idle']]);
       }),
     );
   });
 
   it('parses only the plainest options itself', () => {
-    const flagsOf = (line) => plainFlags(splitArguments(line.split(' ')));
+    const flagsOf = (line) => {
+      const { command, options } = splitArguments(commands, line.split(' '));
+      return plainFlags(commands[command](), options);
+    };
     assert.deepEqual(flagsOf('-n --timeout 5 -H a,b 2'), { 'no-newline': true, timeout: '5', host: ['a,b'] });
-    for (const line of ['-h', '-n -n 2', '--timeout=5 2', '--timeout', '--expect -n 2', 'list --paste'])
+    for (const line of ['-n -n 2', '--timeout=5 2', '--timeout', '--expect -n 2', 'list --paste'])
       assert.equal(flagsOf(line), null, line);
   });
 

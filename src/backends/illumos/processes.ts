@@ -1,6 +1,5 @@
 import type {
   Credentials,
-  ProcessDetails,
   ProcessEntry,
   Processes,
   ProcessTable,
@@ -9,6 +8,7 @@ import type {
 } from '../../core/backend.ts';
 import { EACH, type AtPath, type Host } from '../../core/host.ts';
 import { append } from '../../core/occupants.ts';
+import type { ProcessDetails } from '../../core/process-details.ts';
 import { baseName } from '../../core/text.ts';
 import { isGone, linkedFiles, malformed, pidIn, procfsOr, recordPaths, unreadable } from '../shared/procfs.ts';
 import { psProcesses, type PsDialect } from '../shared/ps.ts';

@@ -43,6 +43,7 @@ export function linuxInjector(host: Host): Injector {
   }
 
   return {
+    obstacle: () => Promise.resolve(null),
     peek: (terminal) => Slave.peek(host, terminal, dialect),
     ptyKinds: [{ name: 'pty', required: true, open: () => openOwnPty(host, abi) }],
 
@@ -51,7 +52,7 @@ export function linuxInjector(host: Host): Injector {
       const slave = await Slave.open(host, terminal, dialect);
       try {
         await assertTypable(slave, terminal);
-        await takeTurn(() => tryLock(slave, terminal));
+        await takeTurn({ tryLock: () => tryLock(slave, terminal), holder: () => Promise.resolve(null) });
       } catch (error) {
         await slave.close();
         throw error;

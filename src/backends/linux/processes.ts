@@ -1,16 +1,10 @@
-import type {
-  Credentials,
-  ProcessDetails,
-  Processes,
-  ProcessTable,
-  ScanRequest,
-  Unreadable,
-} from '../../core/backend.ts';
+import type { Credentials, Processes, ProcessTable, ScanRequest, Unreadable } from '../../core/backend.ts';
 import { EACH, type Host } from '../../core/host.ts';
 import { isGone, linkedFiles, malformed, pidIn, procfsOr, recordPaths, unreadable } from '../shared/procfs.ts';
 import type { PsDialect } from '../shared/ps.ts';
 import { findHolders, openDevices } from './descriptors.ts';
-import { parseCommandLine, parseStat, parseStatus, type StatRecord } from './records.ts';
+import { details } from './details.ts';
+import { parseStat, parseStatus, type StatRecord } from './records.ts';
 import { controllingTerminals } from './sessions.ts';
 import { isInNamespaceOf } from './user-namespaces.ts';
 
@@ -100,20 +94,4 @@ async function credentials(
     if (await isInNamespaceOf(host, pid, callerUid)) for (const thread of threads) thread.extraPrivileges = [];
   }
   return found;
-}
-
-async function details(host: Host, pids: number[]): Promise<Map<number, ProcessDetails>> {
-  const [commandLines, directories] = await Promise.all([
-    host.readFiles(recordPaths(pids, 'cmdline')),
-    host.readLinks(recordPaths(pids, 'cwd')),
-  ]);
-  return new Map(
-    pids.map((pid, index) => {
-      const commandLine = commandLines[index]?.value;
-      return [
-        pid,
-        { args: commandLine?.length ? parseCommandLine(commandLine) : null, cwd: directories[index]?.value ?? null },
-      ];
-    }),
-  );
 }

@@ -75,7 +75,3 @@ export function parseOpenFlags(bytes: Buffer): number | null {
   const octal = /^flags:\t([0-7]+)$/m.exec(bytes.toString('latin1'))?.[1];
   return octal === undefined ? null : parseInt(octal, 8);
 }
-
-export function parseCommandLine(bytes: Buffer): string[] {
-  return decodeBytes(bytes).replace(/\0$/, '').split('\0');
-}

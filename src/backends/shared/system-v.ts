@@ -42,6 +42,7 @@ export function systemVInjector(host: Host, naming: Naming, dialect: SystemVDial
   }
 
   return {
+    obstacle: () => Promise.resolve(null),
     peek: async (terminal) => (terminal.session === null ? null : Slave.peek(host, terminal, dialect.slave(terminal))),
 
     async open(terminal, takeTurn) {
@@ -56,7 +57,7 @@ export function systemVInjector(host: Host, naming: Naming, dialect: SystemVDial
       let slave: Slave | undefined;
       const close = async (): Promise<void> => void (await Promise.all([slave?.close(), lock.release()]));
       try {
-        await takeTurn(() => lock.tryLock());
+        await takeTurn({ tryLock: () => lock.tryLock(), holder: () => Promise.resolve(null) });
         await assertSameSession(terminal);
         const opened = (slave = await openSlave(terminal));
         await Promise.all([opened.verify(), assertSameSession(terminal), dialect.assertTypable(opened.fd, terminal)]);

@@ -33,10 +33,14 @@ export class DirectTypist implements Typist {
       await this.#gate.renew(terminal);
       if (!isSameIdentity(terminal.identity, wanted.identity)) throw hangupError(wanted.name);
 
-      device = await this.#standpoint.backend.injector.open(terminal, async (tryLock) => {
-        const wait = new Wait(`another sender to finish with ${terminal.name}`, options);
-        while (!options.dryRun && !(await tryLock())) await wait.pause();
-      });
+      device = await this.#standpoint.backend.injector.open(
+        terminal,
+        async (lock) => {
+          const wait = new Wait(`another sender to finish with ${terminal.name}`, options);
+          while (!options.dryRun && !(await lock.tryLock())) await wait.pause();
+        },
+        'type',
+      );
       delivery = new Delivery(terminal, device, this.#gate, options);
       await delivery.perform(script);
       return { bytesTyped: delivery.bytesTyped, error: null };

@@ -1,5 +1,5 @@
 import type { QueueState, Terminal } from '../backend.ts';
-import type { ErrorReport } from '../errors.ts';
+import type { ErrorReport, RouteName } from '../errors.ts';
 
 /** Something that types into one machine's terminals under the policy: this process, or the helper. */
 export interface Typist {
@@ -25,10 +25,13 @@ export interface Patience {
 export interface DeliveryOptions extends Patience {
   /** Check everything and run the script, but take no lock and type nothing. */
   dryRun?: boolean;
+  /** When not to wait for another sender: after a moment, or once the terminal's input has stopped moving. */
+  overtake?: 'soon' | 'if-stuck';
   onProgress?: (bytesTyped: number) => void;
 }
 
 export interface Delivered {
   bytesTyped: number;
   error: ErrorReport | null;
+  route?: RouteName;
 }

@@ -2,7 +2,7 @@ import { usageError } from '../errors.ts';
 import { nearest } from '../suggest.ts';
 import { encodeBytes, quoted } from '../text.ts';
 import { sleep } from '../time.ts';
-import type { Plan } from './plan.ts';
+import { CTRL_C, type Plan } from './plan.ts';
 
 const ESC = '\x1b';
 /** Longer than vim's usual, zsh's, readline's and tmux's wait for the rest of an escape sequence. */
@@ -36,7 +36,7 @@ export const KEY_NAMES = KEYS.flatMap(([names]) => names.slice(0, 1));
 export function keysPlan(names: string[]): Plan {
   if (names.length === 0) throw usageError('Name at least one key, as in: onpts keys 2 C-c');
   const sequences = names.map(sequenceOf);
-  return async function* ({ delayMs, signal }) {
+  const plan: Plan = async function* ({ delayMs, signal }) {
     for (const [index, sequence] of sequences.entries()) {
       if (sequences[index - 1] === ESC) {
         yield 'drain';
@@ -46,6 +46,7 @@ export function keysPlan(names: string[]): Plan {
       yield encodeBytes(sequence);
     }
   };
+  return Object.assign(plan, { isInterrupt: sequences.join('') === CTRL_C });
 }
 
 export function sequenceOf(name: string): string {

@@ -3,7 +3,13 @@ import type { Patience, Stroke } from '../delivery/typist.ts';
 import type { Activity } from '../survey.ts';
 
 /** What one command types, worked out for each terminal once that terminal is locked. */
-export type Plan = (stage: Stage) => AsyncGenerator<Stroke>;
+export interface Plan {
+  (stage: Stage): AsyncGenerator<Stroke>;
+  /** It is a lone Ctrl-C, which goes ahead of other senders. */
+  isInterrupt?: boolean;
+}
+
+export const CTRL_C = '\x03';
 
 export interface Stage extends Patience {
   terminalName: string;

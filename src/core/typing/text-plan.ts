@@ -5,7 +5,7 @@ import { characterLength } from '../text.ts';
 import { sleep } from '../time.ts';
 import { clearLine } from './clear.ts';
 import { assertPasteable, bracketed } from './paste.ts';
-import type { Plan, Stage } from './plan.ts';
+import { CTRL_C, type Plan, type Stage } from './plan.ts';
 
 export interface TextOptions {
   newline?: boolean;
@@ -24,7 +24,7 @@ export function textPlan(text: Buffer | null, options: TextOptions): Plan {
   if (text && options.paste) assertPasteable(text);
   const lineBreak = text && options.newline !== false && !options.enter ? LF : NOTHING;
 
-  return async function* (stage) {
+  const plan: Plan = async function* (stage) {
     const input = chunksOf(stage, !text || options.paste === true);
     const chunks = options.paste
       ? bracketed(text ?? NOTHING, input, lineBreak)
@@ -44,6 +44,7 @@ export function textPlan(text: Buffer | null, options: TextOptions): Plan {
       yield CR;
     }
   };
+  return Object.assign(plan, { isInterrupt: text?.length === 1 && text.toString() === CTRL_C });
 }
 
 async function* after(first: Buffer | null, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {

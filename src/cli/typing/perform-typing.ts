@@ -1,32 +1,22 @@
-import { OnptsError, usageError, type SendResult } from '../core/errors.ts';
-import { TARGET_FORMS } from '../core/targets/target.ts';
-import { countOf } from '../core/text.ts';
-import type { TypingOptions } from '../library/options.ts';
-import type { Typed } from '../library/typing.ts';
-import { interruptibly } from './interruption.ts';
-import { commonOptions, duration } from './library-options.ts';
-import type { Flags } from './options.ts';
-import { complain, EXIT, print, printJson, tell } from './output.ts';
+import { OnptsError, usageError, type SendResult } from '../../core/errors.ts';
+import { TARGET_FORMS } from '../../core/targets/target.ts';
+import { countOf } from '../../core/text.ts';
+import type { TypingOptions } from '../../library/options.ts';
+import type { Typed } from '../../library/typing.ts';
+import { interruptibly } from '../interruption.ts';
+import { complain, EXIT, print, printJson, tell } from '../output/streams.ts';
+import { typingOptions, type TypingFlags } from './options.ts';
 import { Progress } from './progress.ts';
 
 /** What `send`, `keys` and `cd` share: options, progress, the report and the exit status. */
-export async function runTyping(
-  flags: Flags,
+export async function performTyping(
+  flags: TypingFlags,
   target: string | undefined,
   type: (target: string, options: TypingOptions) => Promise<Typed>,
 ): Promise<number> {
   if (target === undefined)
     throw usageError(`Name a target: ${TARGET_FORMS}.\n"onpts list" shows the terminals, and "onpts --help" the rest.`);
-  const { expect, wait, each, force, 'dry-run': dryRun } = flags;
-  const options: TypingOptions = {
-    ...commonOptions(flags),
-    expect,
-    wait,
-    each,
-    force,
-    dryRun,
-    delayMs: duration(flags, 'delay', 1),
-  };
+  const options = typingOptions(flags);
 
   const progress = new Progress();
   options.onNotice = (message) => progress.tell(message);
@@ -39,7 +29,7 @@ export async function runTyping(
     .finally(() => progress.end());
 
   if (flags.json) printJson({ results });
-  else report(results, dryRun);
+  else report(results, options.dryRun);
   return exitStatusOf(results);
 }
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { localPlatform } from '../backends/platforms.ts';
-import { usageError } from '../core/errors.ts';
-import { decodeBytes } from '../core/text.ts';
-import { attempt } from '../hosts/native/files.ts';
+import { localPlatform } from '../../backends/platforms.ts';
+import { usageError } from '../../core/errors.ts';
+import { decodeBytes } from '../../core/text.ts';
+import { attempt } from '../../hosts/native/files.ts';
 
 /** The arguments, with the bytes that Node replaces by U+FFFD where they are not UTF-8. */
 export function rawArguments(words: string[], argumentsFile = attempt(localPlatform).value?.argumentsFile): string[] {

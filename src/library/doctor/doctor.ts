@@ -1,11 +1,11 @@
-import { toOnptsError, type OnptsError } from '../core/errors.ts';
-import type { HostFacts } from '../core/host.ts';
-import { VERSION } from '../core/version.ts';
-import { setupCommand } from '../setup/setup-command.ts';
-import { onEachMachine, type Reach } from './fleet.ts';
-import { installedLaunchers, startHelper } from './helper-client/start-helper.ts';
-import type { Machine } from './machine.ts';
-import type { CommonOptions } from './options.ts';
+import { toOnptsError } from '../../core/errors.ts';
+import type { HostFacts } from '../../core/host.ts';
+import { VERSION } from '../../core/version.ts';
+import { onEachMachine, type Reach } from '../fleet.ts';
+import type { Machine } from '../machine.ts';
+import type { CommonOptions } from '../options.ts';
+import { fromError, passed, type Check } from './check.ts';
+import { checkHelper, checkRelease } from './helper-checks.ts';
 import { prove } from './proof.ts';
 
 export interface Diagnosis {
@@ -18,13 +18,6 @@ export interface Diagnosis {
   backend: string | null;
   facts: HostFacts | null;
   checks: Check[];
-}
-
-export interface Check {
-  name: string;
-  status: 'ok' | 'warning' | 'failed';
-  detail: string;
-  remedy: string | null;
 }
 
 const ROUTES = {
@@ -92,32 +85,4 @@ async function checkPrivilege(machine: Machine): Promise<Check> {
   const user = `uid ${machine.host.facts.uid}`;
   if (route.kind === 'helper') return checkRelease(machine, 'privilege', `${user}, through the helper`, route.release);
   return passed('privilege', route.kind === 'root' ? 'root' : `${user}, through passwordless sudo`);
-}
-
-/** Root needs no helper, but wants to know how its users fare. */
-async function checkHelper(machine: Machine, options: CommonOptions): Promise<Check> {
-  const { host } = machine;
-  if ((await installedLaunchers(host)).length === 0) {
-    const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user NAME`;
-    return { ...passed('helper', 'not installed, and root needs none'), remedy };
-  }
-  const helper = await startHelper(host, options);
-  await helper.close();
-  return checkRelease(machine, 'helper', 'installed, and part', helper.release);
-}
-
-function checkRelease({ host }: Machine, name: string, subject: string, release: string): Check {
-  const check = passed(name, `${subject} of onpts ${release}`);
-  const remedy = `This is onpts ${VERSION}. To match the helper to it, run: ${setupCommand(host.name)}`;
-  return release === VERSION ? check : { ...check, status: 'warning', remedy };
-}
-
-function passed(name: string, detail: string): Check {
-  return { name, status: 'ok', detail, remedy: null };
-}
-
-/** An error's second line says what to do. */
-function fromError(name: string, status: Check['status'], { message }: OnptsError): Check {
-  const [detail = '', remedy = null] = message.split('\n');
-  return { name, status, detail, remedy };
 }

@@ -1,4 +1,4 @@
-import { paint, stdout, type Style } from './output.ts';
+import { paint, stdout, type Style } from './streams.ts';
 
 export interface Column {
   title: string;

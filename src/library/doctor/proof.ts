@@ -1,11 +1,11 @@
-import type { PtyKind, Terminal } from '../core/backend.ts';
-import type { Stroke, Typist } from '../core/delivery/typist.ts';
-import { Wait } from '../core/delivery/wait.ts';
-import { OnptsError } from '../core/errors.ts';
-import type { Channel } from '../core/host.ts';
-import { countOf, lastLine } from '../core/text.ts';
-import type { Machine } from './machine.ts';
-import type { CommonOptions } from './options.ts';
+import type { PtyKind, Terminal } from '../../core/backend.ts';
+import type { Stroke, Typist } from '../../core/delivery/typist.ts';
+import { Wait } from '../../core/delivery/wait.ts';
+import { OnptsError } from '../../core/errors.ts';
+import type { Channel } from '../../core/host.ts';
+import { countOf, lastLine } from '../../core/text.ts';
+import type { Machine } from '../machine.ts';
+import type { CommonOptions } from '../options.ts';
 
 /**
  * As the leader of a new session, the shell acquires the terminal by opening it. It prints its pid and starts to read

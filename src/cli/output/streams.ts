@@ -1,5 +1,5 @@
-import { once } from '../core/batch.ts';
-import { toReport } from '../core/errors.ts';
+import { once } from '../../core/batch.ts';
+import { toReport } from '../../core/errors.ts';
 
 export const EXIT = { done: 0, nothing: 1, part: 3, waitTimedOut: 4 } as const;
 
@@ -47,12 +47,11 @@ export function complain(message: string): void {
   tell(message.replace(/.*/, (first) => paint('red', first, stderr())));
 }
 
-/** Reports a failure that comes before any result, and returns the exit status. */
-export function fail(error: unknown, json: boolean | undefined): number {
+/** For a failure that comes before any result. */
+export function reportFailure(error: unknown, json: boolean): void {
   const report = toReport(error);
   if (json) printJson({ error: report });
   else complain(report.message);
-  return EXIT.nothing;
 }
 
 export function paint(style: Style | undefined, text: string, stream = stdout()): string {

@@ -1,5 +1,5 @@
-import { countOf } from '../core/text.ts';
-import { stderr, tell } from './output.ts';
+import { countOf } from '../../core/text.ts';
+import { stderr, tell } from '../output/streams.ts';
 
 const SHOW_AFTER_MS = 1000;
 const REDRAW_MS = 200;

@@ -1,0 +1,5 @@
+// Modules that scripts/build.js makes up.
+
+declare module 'onpts:commands' {
+  export const commands: import('./cli/definition.ts').Commands;
+}
