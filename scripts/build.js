@@ -1,5 +1,6 @@
 // Bundles src/ into dist/. Only koffi stays outside, so an installed onpts has no other dependency.
-import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
 import { commandsModule } from './commands.js';
@@ -35,7 +36,8 @@ const builds = await Promise.all([
   build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm' }),
 ]);
 chmodSync('dist/onpts.cjs', 0o755);
-copyFileSync('src/hosts/agent/agent.pl', 'dist/agent.pl');
+for (const file of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.pl')))
+  copyFileSync(`src/${file}`, `dist/${basename(file)}`);
 writeFileSync(
   'dist/THIRD-PARTY-LICENSES',
   licenceNotices(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))),

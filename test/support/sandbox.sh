@@ -27,7 +27,7 @@ for directory in /etc /opt /run /var/log /var/lib; do
 done
 for file in hosts resolv.conf; do [ ! -f "$root/$file" ] || mv "$root/$file" /etc; done
 printf '127.0.0.1 %s\n' "$(uname -n)" >>/etc/hosts
-rm -rf /opt/onpts /etc/sudoers.d/onpts*
+rm -rf /opt/onpts /etc/sudoers.d/*onpts* /etc/sudoers.onpts*
 # Root's Node may lie where the accounts cannot reach it.
 touch /opt/sandbox-node
 mount --bind "$(node -p process.execPath)" /opt/sandbox-node
