@@ -1,38 +1,60 @@
 import {
   closeSync,
-  existsSync,
   fchmodSync,
   fchownSync,
   fsyncSync,
   lstatSync,
   openSync,
   readdirSync,
-  realpathSync,
+  readlinkSync,
   renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { attempt } from '../hosts/native/files.ts';
 
+/** An ACL that lets anybody write shows in the group's bit too. */
 const WRITABLE_BY_OTHERS = 0o022;
+/** The kernel gives up at about as many. */
+const MOST_LINKS = 40;
 
-/** The first of a path and the directories above it that somebody other than root can change. Links are followed too. */
+/**
+ * The first step on the way to `path` that somebody other than root can change. It walks as the kernel does, so the
+ * directories that hold each link count, and not only those of the place where the last link ends.
+ */
 export function firstUnsafePart(path: string): string | undefined {
-  const above = dirname(path) === path ? undefined : firstUnsafePart(dirname(path));
-  const stats = lstatSync(path, { throwIfNoEntry: false });
-  if (above !== undefined || !stats) return above;
-  if (stats.isSymbolicLink()) return firstUnsafePart(realpathSync(path));
-  return stats.uid !== 0 || stats.mode & WRITABLE_BY_OTHERS ? path : undefined;
+  const ahead = ['.', ...path.split('/')];
+  let reached = '/';
+  let links = 0;
+  for (let name = ahead.shift(); name !== undefined; name = ahead.shift()) {
+    const step = join(reached, name);
+    const { value: stats, errno } = attempt(() => lstatSync(step));
+    // Only root can create what is missing here.
+    if (!stats) return errno === 'ENOENT' ? undefined : step;
+    if (stats.isSymbolicLink()) {
+      if (++links > MOST_LINKS) return step;
+      const target = readlinkSync(step);
+      if (isAbsolute(target)) reached = '/';
+      ahead.unshift(...target.split('/'));
+    } else if (stats.uid !== 0 || stats.mode & WRITABLE_BY_OTHERS) return step;
+    else reached = step;
+  }
+  return undefined;
 }
 
-/** Replaces a file in one step, if `check` passes its draft. A draft has a dot in its name, so sudo never reads it. */
-export async function replaceFile(
-  path: string,
-  content: string | Buffer,
-  mode: number,
-  check?: (draft: string) => Promise<void>,
-): Promise<void> {
-  const draft = `${path}.${process.pid}.draft`;
+/** Unlike existsSync, it sees a link that leads nowhere. */
+export function isPresent(path: string): boolean {
+  return attempt(() => lstatSync(path)).value !== undefined;
+}
+
+export function entriesOf(directory: string): string[] {
+  return (attempt(() => readdirSync(directory)).value ?? []).map((name) => join(directory, name));
+}
+
+/** Replaces a file in one step. */
+export function replaceFile(path: string, content: string | Buffer, mode: number): void {
+  const draft = draftOf(path, 'new');
   try {
     const fd = openSync(draft, 'wx', 0o600);
     try {
@@ -43,17 +65,20 @@ export async function replaceFile(
     } finally {
       closeSync(fd);
     }
-    await check?.(draft);
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });
   }
 }
 
-/** What interrupted runs left of `path`. */
+/** A draft has a dot in its name, so sudo never reads it. */
+export function draftOf(path: string, age: 'new' | 'old'): string {
+  return `${path}.${age}.${process.pid}.draft`;
+}
+
+/** What killed runs left of `path`. */
 export function draftsOf(path: string): string[] {
-  const names = existsSync(dirname(path)) ? readdirSync(dirname(path)) : [];
-  return names
-    .filter((name) => name.replace(/\.\d+\.draft$/, '\0') === `${basename(path)}\0`)
-    .map((name) => join(dirname(path), name));
+  const isDraft = (entry: string): boolean =>
+    basename(entry).replace(/(\.new|\.old)?\.\d+\.draft$/, '\0') === `${basename(path)}\0`;
+  return entriesOf(dirname(path)).filter(isDraft);
 }

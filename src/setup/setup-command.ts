@@ -3,16 +3,41 @@ import { join } from 'node:path';
 import { printable } from '../core/text.ts';
 import { singleQuoted } from '../core/typing/quoting.ts';
 import { COMMAND_SCRIPT, PACKAGE_DIRECTORY } from '../helper/locations.ts';
+import { SYSTEM_PATH } from '../hosts/child.ts';
 
-/** The command line that runs setup. sudo has a PATH of its own, which lacks a Node or an onpts in a home directory. */
 export function setupCommand(hostName: string | null): string {
+  return `${rootCommand(hostName)} setup`;
+}
+
+/** For a user, who cannot read sudo's files. */
+export function askRootDoctor(hostName: string | null): string {
+  return `For the file, the line and the remedy, an admin runs: ${rootCommand(hostName)} doctor`;
+}
+
+/**
+ * The words that run this onpts as root. sudo has a PATH of its own, on which only /usr/bin is certain. Where onpts
+ * lies on another machine is not known, so there the user's PATH is passed on.
+ */
+function rootCommand(hostName: string | null): string {
+  if (hostName !== null) return 'sudo env "PATH=$PATH" onpts';
   const script = join(import.meta.dirname, COMMAND_SCRIPT);
-  const isOnSystemPath = (name: string, file: string): boolean =>
-    ['/usr/bin', '/usr/local/bin'].some((bin) => existsSync(join(bin, name)) && realpathSync(join(bin, name)) === file);
-  const isPlain =
-    import.meta.dirname === PACKAGE_DIRECTORY ||
-    (isOnSystemPath('node', process.execPath) && isOnSystemPath('onpts', script));
-  if (hostName !== null || isPlain) return 'sudo onpts setup';
-  const word = (path: string): string => printable(/^[\w@./+-]+$/.test(path) ? path : singleQuoted(path));
-  return `sudo ${word(process.execPath)} ${word(script)} setup`;
+  const hasOwnNode = import.meta.dirname === PACKAGE_DIRECTORY;
+  const sudo = placesOf('sudo').length === 0 && placesOf('sudo-rs').length > 0 ? 'sudo-rs' : 'sudo';
+  if (sudoFinds('onpts', script) && (hasOwnNode || sudoFinds('node', process.execPath))) return `${sudo} onpts`;
+  return [sudo, ...(hasOwnNode ? [] : [shellWord(process.execPath)]), shellWord(script)].join(' ');
+}
+
+export function shellWord(text: string): string {
+  return printable(/^[\w@./+-]+$/.test(text) ? text : singleQuoted(text));
+}
+
+function sudoFinds(name: string, file: string): boolean {
+  const places = placesOf(name);
+  return places.includes(`/usr/bin/${name}`) && places.every((place) => realpathSync(place) === file);
+}
+
+function placesOf(program: string): string[] {
+  return SYSTEM_PATH.split(':')
+    .map((directory) => join(directory, program))
+    .filter((path) => existsSync(path));
 }

@@ -7,7 +7,7 @@ import { bash, fails, json, onpts, run, succeeds, succeedsQuietly } from '../sup
 import { privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
 
-const DROP_IN = '/etc/sudoers.d/onpts';
+const DROP_IN = '/etc/sudoers.d/zzz-onpts';
 const setup = (...args) => onpts(['setup', ...args]);
 const mayRunHelper = async (user) => (await run(['sudo', '-n', '-l', '/opt/onpts/helper'], { user })).status === 0;
 const assertNothingInstalled = () =>
@@ -55,7 +55,7 @@ privileged('setup', ['sudo', 'visudo'], () => {
   it('writes nothing in a dry run, and leaves nothing after --remove', async () => {
     assert.match(
       await succeeds(setup('--dry-run', '--user', 'alice')),
-      /Would write \/etc\/sudoers.d\/onpts:[^]*alice ALL = \(root\) NOPASSWD/,
+      /Would write \/etc\/sudoers.d\/zzz-onpts:[^]*alice ALL = \(root\) NOPASSWD/,
     );
     assertNothingInstalled();
     await succeeds(setup('--user', 'alice'));
@@ -67,7 +67,7 @@ privileged('setup', ['sudo', 'visudo'], () => {
 
   it('refuses names that are not plain accounts, and callers who are not root', async () => {
     for (const name of ['alice ALL=(ALL) ALL', 'alice\nbob', 'alice,bob', '%staff', '#0', '!alice', '']) {
-      await fails(setup(`--user=${name}`), 1, /is not a plain user name|expects a value/);
+      await fails(setup(`--user=${name}`), 1, /There is no user|expects a value/);
     }
     await fails(setup('--user', 'ALL'), 1, /There is no user "ALL"/);
     await fails(setup('--group', 'nonesuch'), 1, /There is no group/);
@@ -128,7 +128,7 @@ privileged('setup', ['sudo', 'visudo'], () => {
       await succeeds(run(['visudo', '-c']));
       assert.deepEqual([await mayRunHelper('alice'), await mayRunHelper('bob')], [true, false]);
       await succeeds(setup('--user', 'bob'));
-      assert.deepEqual(readdirSync('/etc/sudoers.d'), ['onpts']);
+      assert.deepEqual(readdirSync('/etc/sudoers.d'), ['zzz-onpts']);
     });
   }
 });

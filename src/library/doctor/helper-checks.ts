@@ -1,6 +1,6 @@
 import { VERSION } from '../../core/version.ts';
 import { installedLaunchers, startHelper } from '../../routes/helper/start-helper.ts';
-import { setupCommand } from '../../setup/setup-command.ts';
+import { setupCommand, shellWord } from '../../setup/setup-command.ts';
 import type { Machine } from '../machine.ts';
 import type { CommonOptions } from '../options.ts';
 import { passed, type Check } from './check.ts';
@@ -9,7 +9,8 @@ import { passed, type Check } from './check.ts';
 export async function checkHelper(machine: Machine, options: CommonOptions): Promise<Check> {
   const { host } = machine;
   if ((await installedLaunchers(host)).length === 0) {
-    const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user NAME`;
+    const invoker = host.name === null && process.env.SUDO_USER !== 'root' ? process.env.SUDO_USER : undefined;
+    const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user ${shellWord(invoker ?? 'NAME')}`;
     return { ...passed('helper', 'not installed, and root needs none'), remedy };
   }
   const helper = await startHelper(host, options);

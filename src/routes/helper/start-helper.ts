@@ -2,27 +2,35 @@ import type { Patience } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
-import { lastLine } from '../../core/text.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../../helper/locations.ts';
 import { encodeGreeting, PROTOCOL_VERSION } from '../../helper/protocol.ts';
-import { setupCommand } from '../../setup/setup-command.ts';
+import { helperCommand, isMissing, SUDO_NAMES } from '../../setup/sudo/programs.ts';
 import { earlierHelpersGone, HelperTypist } from './helper-typist.ts';
 import { readReplies } from './replies.ts';
+import { explained, HelperUnavailable, type FailedStart } from './unavailable.ts';
 
-/** Starts the first installed helper that sudo runs without a password. Otherwise says which command mends that. */
-export async function startHelper(host: Host, patience: Patience): Promise<HelperTypist> {
+/** Starts the first installed helper that sudo runs without a password. Otherwise says why not, and what mends that. */
+export function startHelper(host: Host, patience: Patience): Promise<HelperTypist> {
+  return attemptHelper(host, patience).catch(async (error: unknown) => {
+    throw await explained(error);
+  });
+}
+
+/** The same for a caller that has other routes to try. If it has to show the error after all, `explained` words it. */
+export async function attemptHelper(host: Host, patience: Patience): Promise<HelperTypist> {
   if (host.name === null) await earlierHelpersGone();
-  let failure: OnptsError | undefined;
-  for (const path of await installedLaunchers(host)) {
-    const started = await tryLauncher(host, path, patience);
-    if (started instanceof HelperTypist) return started;
-    failure = started;
+  const failures: FailedStart[] = [];
+  for (const launcher of await installedLaunchers(host)) {
+    let failure: FailedStart | undefined;
+    for (const sudo of SUDO_NAMES) {
+      const started = await tryLauncher(host, sudo, launcher, patience);
+      if (started instanceof HelperTypist) return started;
+      failure = started;
+      if (!isMissing(sudo, started.said)) break;
+    }
+    if (failure) failures.push(failure);
   }
-  if (failure) throw failure;
-  throw new OnptsError(
-    'NOT_SET_UP',
-    `Typing into another terminal takes root, and onpts is not set up here.\nRun this once: ${setupCommand(host.name)}`,
-  );
+  throw new HelperUnavailable(host, failures);
 }
 
 export async function installedLaunchers(host: Host): Promise<string[]> {
@@ -30,8 +38,13 @@ export async function installedLaunchers(host: Host): Promise<string[]> {
   return launchers.filter(({ value }) => value).map(({ path }) => path);
 }
 
-async function tryLauncher(host: Host, launcher: string, patience: Patience): Promise<HelperTypist | OnptsError> {
-  const channel = host.start(['sudo', '-n', launcher]);
+async function tryLauncher(
+  host: Host,
+  sudo: string,
+  launcher: string,
+  patience: Patience,
+): Promise<HelperTypist | FailedStart> {
+  const channel = host.start(helperCommand(sudo, launcher));
   channel.write(encodeGreeting());
   const replies = readReplies(channel.output);
   const { value: reply } = await new Wait('sudo', patience).for(replies.next()).catch((error: unknown) => {
@@ -43,35 +56,9 @@ async function tryLauncher(host: Host, launcher: string, patience: Patience): Pr
 
   channel.end();
   await replies.return();
-  const setup = setupCommand(host.name);
-  if (reply?.kind === 'refused') return new OnptsError(reply.error.code, reply.error.message);
-  if (reply)
-    return new OnptsError(
-      'HELPER_OUTDATED',
-      `The installed helper does not fit this onpts.\nTo replace it, run: ${setup}`,
-    );
-
-  const said = lastLine(channel.diagnostics());
-  if (/^sudo: (command not found|No such file)/.test(said)) {
-    return new OnptsError(
-      'NOT_SET_UP',
-      'The helper runs through sudo, which is not installed.\nInstall sudo, or run onpts as root.',
-    );
-  }
-  if (channel.diagnostics().includes('no new privileges')) {
-    return new OnptsError(
-      'NOT_SET_UP',
-      'The helper runs through sudo, which a sandbox around this process has disarmed.\nRun onpts outside it.',
-    );
-  }
-  if (/password is required|not allowed|not in the sudoers|authentication is required/.test(said)) {
-    return new OnptsError(
-      'NOT_SET_UP',
-      `Permission denied: your account has not been granted the helper.\nAn admin grants it with: ${setup} --user YOUR_NAME`,
-    );
-  }
-  return new OnptsError(
-    'NOT_SET_UP',
-    `The helper does not start (${said || 'it says nothing'}).\nTo reinstall it, run: ${setup}`,
-  );
+  if (reply?.kind !== 'refused') return { sudo, launcher, isOutdated: Boolean(reply), said: channel.diagnostics() };
+  const { code, message } = reply.error;
+  // Before its hello a helper finds fault only with the way in which sudo started it.
+  if (code !== 'BAD_REQUEST' && code !== 'HELPER_OUTDATED') throw new OnptsError(code, message);
+  return { sudo, launcher, isOutdated: code === 'HELPER_OUTDATED', said: message };
 }

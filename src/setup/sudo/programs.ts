@@ -1,0 +1,61 @@
+// The original sudo and sudo-rs can be installed side by side, and either can be the one called "sudo".
+import { OnptsError } from '../../core/errors.ts';
+import type { Host } from '../../core/host.ts';
+import { lastLine, printable } from '../../core/text.ts';
+import { NOT_STARTED, SYSTEM_PATH } from '../../hosts/child.ts';
+
+/** Debian's sudo-rs keeps its own name even when it is the only one. */
+export const SUDO_NAMES = ['sudo', 'sudo-rs'];
+/** The default, sudo-rs, and the original as Ubuntu names it. */
+const VISUDO_NAMES = ['visudo', 'visudo-rs', 'visudo.ws'];
+/** pkgsrc keeps visudo here. */
+const VISUDO_ENV = { PATH: `${SYSTEM_PATH}:/usr/local/sbin:/opt/local/sbin:/opt/tools/sbin` };
+
+/** The sudo that onpts runs the helper with. */
+export interface Sudo {
+  program: string;
+  isClassic: boolean;
+}
+
+/** How every caller starts the helper. The target is named, since a site may have another default than root. */
+export function helperCommand(sudo: string, launcher: string): string[] {
+  return [sudo, '-n', '-u', 'root', launcher];
+}
+
+export async function findSudo(host: Host): Promise<Sudo | undefined> {
+  for (const program of SUDO_NAMES) {
+    const { status, stdout, stderr } = await host.run([program, '-V']);
+    if (status !== NOT_STARTED) return { program, isClassic: !/^sudo-rs \d/m.test(`${stdout.toString()}\n${stderr}`) };
+  }
+  return undefined;
+}
+
+/** Whether a host's last words say that it found no such program. */
+export function isMissing(program: string, diagnostics: string): boolean {
+  return new RegExp(`^${program}: (command not found|No such file)`).test(lastLine(diagnostics));
+}
+
+/** Whether sudo's last words say that its rules do not let the caller through, as either sudo puts it. */
+export function isRefusal(diagnostics: string): boolean {
+  return /(password|authentication) is required|not allowed to (run sudo|execute '\S+\/helper')|not in the sudoers|may not run|I'm afraid/.test(
+    lastLine(diagnostics),
+  );
+}
+
+/** The first thing that any installed visudo has against a file. */
+export async function visudoComplaint(host: Host, file: string): Promise<string | undefined> {
+  const results = await Promise.all(
+    VISUDO_NAMES.map((name) => host.run([name, '-c', '-f', file], { env: VISUDO_ENV })),
+  );
+  const installed = results.filter(({ status }) => status !== NOT_STARTED);
+  if (installed.length === 0) throw sudoMissingError('there is no visudo');
+  const rejection = installed.find(({ status }) => status !== 0);
+  return rejection && printable((rejection.stderr || rejection.stdout.toString()).split('\n')[0] ?? '');
+}
+
+export function sudoMissingError(evidence: string): OnptsError {
+  return new OnptsError(
+    'UNSUPPORTED',
+    `The helper runs through sudo, and ${evidence}.\nInstall sudo or sudo-rs, then run setup again.`,
+  );
+}
