@@ -1,1 +1,2 @@
 getent group @GROUP@ >/dev/null || groupadd --system @GROUP@
+env -i @NODE@ @CONFIGURE@ "$action"

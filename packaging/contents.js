@@ -1,7 +1,9 @@
-// What the packages hold. The helper's launcher and the sudo rule come from the code of `onpts setup`.
+// What the packages hold. The helper's launcher comes from the code of `onpts setup`, and so do the sudo rules, which
+// are written at installation to fit the sudo that is there.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
 import { LINUX } from '../src/backends/platforms.ts';
 import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import {
@@ -15,17 +17,26 @@ import {
 import { AGENT_FILE } from '../src/hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
-import { granteeFor, PACKAGE_DROP_IN, SETUP_DROP_IN, sudoersText } from '../src/setup/layout.ts';
+import { dropInPaths } from '../src/setup/layout.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
 import { licenceNotices } from '../scripts/licence-notices.js';
 import { BUNDLED_NODE } from './runtime.js';
 import { template, tool } from './tree.js';
 
-export const DROP_IN = `/etc/sudoers.d/${PACKAGE_DROP_IN}`;
+const [SETUP, PACKAGE] = ['onpts', 'onpts-package'].map((owner) => dropInPaths(LINUX.sudoersDirectories[0], owner));
+export const FORMER_DROP_IN = PACKAGE.formerPath;
 const BUNDLES = [COMMAND_SCRIPT, HELPER_SCRIPT].map(bundleOf);
-const names = { GROUP: PACKAGE_GROUP, LAUNCHER: launcherIn(PACKAGE_DIRECTORY), SETUP_DROP_IN };
+const names = {
+  GROUP: PACKAGE_GROUP,
+  LAUNCHER: launcherIn(PACKAGE_DIRECTORY),
+  NODE: `${PACKAGE_DIRECTORY}/node`,
+  CONFIGURE: `${PACKAGE_DIRECTORY}/configure.cjs`,
+  SETUP_DROP_INS: `${SETUP.path} ${SETUP.formerPath}`,
+  SETUP_DEFAULTS: SETUP.classicDirectory,
+  PACKAGE_RULES: `${PACKAGE.path} ${PACKAGE.formerPath} ${PACKAGE.classicDirectory}`,
+};
 
-/** The shell commands that both package formats run. */
+/** The shell commands that both package formats run. The first reads $action, which is "install" or "upgrade". */
 export const AFTER_INSTALL = template('after-install.sh', names);
 export const AFTER_PURGE = template('after-purge.sh', names);
 
@@ -45,14 +56,14 @@ export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node'
 }
 
 export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
-  const node = `${PACKAGE_DIRECTORY}/node`;
+  const node = names.NODE;
   addPortableFiles(tree, '/usr', node);
   tree.copy(join(runtime, 'bin/node'), node, 0o755);
   tree.copy(loadLibc().addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
   for (const bundle of BUNDLES)
     tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${bundle}`));
   tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
-  tree.write(DROP_IN, sudoersText(names.LAUNCHER, [granteeFor('group', PACKAGE_GROUP)]), 0o440);
+  tree.write(names.CONFIGURE, configureScript());
   tree.write('/usr/share/man/man1/onpts.1.gz', gzipSync(readFileSync('dist/onpts.1'), { level: 9 }));
   tree.write(`/usr/share/zsh/${zshDirectory}/_onpts`, `${COMPLETION_SCRIPTS.zsh}\n`);
   const nodeNotice = `Node.js ${BUNDLED_NODE}\n\n${readFileSync(join(runtime, 'LICENSE'), 'utf8')}`;
@@ -62,6 +73,16 @@ export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
 export function licences(...more) {
   const bundled = [readFileSync('dist/THIRD-PARTY-LICENSES', 'utf8'), ...more];
   return `${readFileSync('LICENSE', 'utf8')}\nonpts bundles the following.\n\n${bundled.join(`\n${'-'.repeat(78)}\n\n`)}`;
+}
+
+function configureScript() {
+  return buildSync({
+    entryPoints: ['src/setup/configure-package.ts'],
+    bundle: true,
+    platform: 'node',
+    write: false,
+    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
+  }).outputFiles[0].text;
 }
 
 /** A code cache fits only the Node that made it. */

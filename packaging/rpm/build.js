@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { VERSION } from '../../src/core/version.ts';
-import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, DROP_IN } from '../contents.js';
+import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.js';
 import { BUNDLED_NODE } from '../runtime.js';
 import { template, tool } from '../tree.js';
 
@@ -13,7 +13,7 @@ export function buildRpm(tree, runtime, output) {
       VERSION,
       NODE_VERSION: BUNDLED_NODE,
       TREE: tree.root,
-      DROP_IN,
+      FORMER_DROP_IN,
       AFTER_INSTALL,
       AFTER_PURGE,
     }),

@@ -10,8 +10,8 @@ Release: 1
 Summary: Type into a terminal that is already running
 License: MIT AND Apache-2.0 AND BSD-2-Clause AND BSD-3-Clause AND ISC AND Unicode-3.0 AND Zlib
 AutoReqProv: no
-Requires: glibc >= 2.28, libstdc++, sudo, util-linux
-Requires(pre,postun): shadow-utils
+Requires: glibc >= 2.28, libstdc++, (sudo or sudo-rs), util-linux
+Requires(post,postun): shadow-utils
 Provides: bundled(nodejs) = @NODE_VERSION@
 
 %description
@@ -22,14 +22,16 @@ and into nobody else's. The package carries its own Node.js.
 %install
 cp -a "@TREE@/." "%{buildroot}"
 
-%pre
+%post
+if [ "$1" = 1 ]; then action=install; else action=upgrade; fi
 @AFTER_INSTALL@
 %postun
 [ "$1" = 0 ] || exit 0
 @AFTER_PURGE@
 %files
 %defattr(-,root,root,-)
-%config(noreplace) @DROP_IN@
+# Release 0.1.0 had its grants here. The upgrade moves them, and leaves the lines that an admin added.
+%ghost %attr(0440,root,root) @FORMER_DROP_IN@
 %license /usr/share/licenses/onpts
 /usr/bin/onpts
 /usr/lib/onpts
