@@ -1,6 +1,7 @@
 import type { Backend } from '../core/backend.ts';
 import { OnptsError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
+import type { Probes } from './shared/probes.ts';
 
 // The one place that asks which platform this is.
 
@@ -49,4 +50,10 @@ export async function backendFor(host: Host): Promise<Backend> {
     'UNSUPPORTED',
     `onpts does not support ${system} on ${machine}. It supports Linux, illumos on x86, and HP-UX.`,
   );
+}
+
+export async function probesFor(backend: Backend): Promise<Probes> {
+  if (backend.platform === 'linux') return (await import('./linux/probes.ts')).createProbes(backend);
+  if (backend.platform === 'hpux') return (await import('./hpux/probes.ts')).createProbes(backend);
+  return (await import('./illumos/probes.ts')).createProbes(backend);
 }

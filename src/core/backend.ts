@@ -113,8 +113,6 @@ export interface Injector {
   obstacle(): Promise<OnptsError | null>;
   /** A look at a terminal in use that disturbs nothing. Null if it cannot be opened. */
   peek(terminal: Terminal): Promise<QueueState | null>;
-  /** The kinds of pty that this Unix has, each able to open a new one for a proof. */
-  readonly ptyKinds: PtyKind[];
 }
 
 /** What senders to one terminal take turns by. */
@@ -123,13 +121,6 @@ export interface Lock {
   tryLock(): Promise<boolean>;
   /** The process that has it, if that can be seen. */
   holder(): Promise<number | null>;
-}
-
-export interface PtyKind {
-  name: string;
-  /** False where the system itself may not support typing into this kind. */
-  required: boolean;
-  open(): Promise<{ path: string; close(): Promise<void> }>;
 }
 
 export interface OpenTerminal {
@@ -173,4 +164,6 @@ export interface Limits {
   burst: number;
   /** The longest line in line mode, without its end. */
   longestLine: number;
+  /** After a program leaves line mode, the unfinished line stays out of `unread` until the next byte or read. */
+  hidesLine?: boolean;
 }

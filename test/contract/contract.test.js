@@ -11,13 +11,13 @@ import { linuxWorld } from './linux-world.js';
 import { listingContract } from './listing.js';
 import { policyContract } from './policy.js';
 
+const ALL_PARTS = { delivery: deliveryContract, listing: listingContract, policy: policyContract };
+
 /** `unseen` names the ids that the platform lacks or that its enumerator admits it cannot see. */
-function contract(createWorld, traits) {
+function contract(createWorld, traits, parts = ALL_PARTS) {
   const current = { unseen: [], ...traits };
   beforeEach(async () => Object.assign(current, await createWorld()));
-  describe('delivery', () => deliveryContract(current));
-  describe('listing', () => listingContract(current));
-  describe('policy', () => policyContract(current));
+  for (const [title, part] of Object.entries(parts)) describe(title, () => part(current));
 }
 
 const LINUX = { capacity: 4095, longestLine: 4095, bulk: 256 * 1024 };
@@ -48,18 +48,19 @@ privileged('contract: Linux with the ps enumerator', ['cc', 'ps', 'fuser'], () =
   contract(() => linuxWorld({ reach: withoutProcfs }), { ...LINUX, unseen: ['privileges'] }),
 );
 
-for (const [title, options, unseen] of [
-  ['64-bit', {}, ['file-system']],
-  ['32-bit, with the old pts driver', { bits: 32, highWater: 512 }, ['file-system']],
-  ['with the ps enumerator', { procfs: false }, FROM_PS],
+const ILLUMOS = { capacity: 2047, longestLine: 2045, bulk: 16 * 1024 };
+const HPUX = { capacity: 200, longestLine: 250, bulk: 16 * 1024, unseen: FROM_PS };
+
+for (const [title, createKernel, traits] of [
+  ['illumos, 64-bit', () => new Illumos(), { ...ILLUMOS, unseen: ['file-system'] }],
+  ['illumos, 32-bit', () => new Illumos({ bits: 32 }), { ...ILLUMOS, unseen: ['file-system'] }],
+  ['illumos with the ps enumerator', () => new Illumos({ procfs: false }), { ...ILLUMOS, unseen: FROM_PS }],
+  ['HP-UX with every ps column', () => new Hpux({ missingColumns: [] }), HPUX],
+  ['HP-UX without sid and pgid', () => new Hpux({ missingColumns: ['sid', 'pgid'] }), HPUX],
 ]) {
-  describe(`contract: simulated illumos, ${title}`, () =>
-    contract(() => simulatedWorld(new Illumos(options)), {
-      capacity: 199,
-      longestLine: 2040,
-      bulk: 16 * 1024,
-      unseen,
-    }));
+  describe(`contract: simulated ${title}`, () => contract(() => simulatedWorld(createKernel()), traits));
 }
-describe('contract: simulated HP-UX', () =>
-  contract(() => simulatedWorld(new Hpux()), { capacity: 200, longestLine: 250, bulk: 16 * 1024, unseen: FROM_PS }));
+
+// The policy refuses everybody but root there.
+describe('contract: simulated HP-UX with confirmed ps columns only', () =>
+  contract(() => simulatedWorld(new Hpux()), HPUX, { delivery: deliveryContract, listing: listingContract }));

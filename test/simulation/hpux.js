@@ -1,10 +1,35 @@
-// A synthetic HP-UX 11i, after ldterm(7), pty(7), ps(1) and the 11.00 headers. It is big-endian. Where a fact is
-// unconfirmed it takes the worst case: MAX_INPUT is 255, and classic ptys refuse TIOCSTI.
-import { CHARACTER_DEVICE, COMMON_COLUMNS, fail, formatPs, Kernel, Line } from './kernel.js';
+// A synthetic HP-UX 11i, after ldterm(7), termio(7), pty(7), ps(1) and the 11.00 headers. It is big-endian. Wherever a
+// fact is unconfirmed, the default is the less convenient answer.
+import { fail } from './errno.js';
+import { CHARACTER_DEVICE, Kernel } from './kernel.js';
+import { Line } from './line.js';
+import { COLUMNS, formatPs } from './ps.js';
 
-const MAX_INPUT = 255;
+export const UNCONFIRMED_COLUMNS = ['sid', 'pgid', 'ruid', 'gid', 'rgid'];
+
+const DEFAULTS = {
+  /** The number of TIOCSTI, and the text of sys/strtio.h if the headers are installed. */
+  tiocsti: 0x80017472,
+  header: undefined,
+  /** The least that POSIX allows. */
+  maxInput: 255,
+  classicAccepts: false,
+  missingColumns: UNCONFIRMED_COLUMNS,
+  /** Whether ps leaves out a column that it lacks, instead of failing. */
+  skipsColumns: false,
+  /** Whether TIOCGPGRP answers for another session's terminal. termio(7) says no. */
+  tellsForeground: false,
+  /** Whether opening a master gives the slave to the opener, which otherwise takes grantpt. */
+  grants: false,
+  /** The minor number that ISPTM reports, if not the true one. */
+  claimedMinor: undefined,
+  /** The slots of c_cc, by stty's names. */
+  slots: { intr: 0, quit: 1, kill: 3, eof: 4, eol: 5, eol2: 6, lnext: 9, susp: 13 },
+};
+
+const CLONE_MAJOR = 72;
 const FAMILIES = {
-  streams: { major: 157, names: Array.from({ length: 60 }, (_, minor) => `pts/${minor}`) },
+  streams: { major: 157, names: Array.from({ length: 200 }, (_, minor) => `pts/${minor}`) },
   telnet: { major: 89, names: [...'abcdefgh'].map((letter) => `pts/t${letter}`) },
   classic: {
     major: 17,
@@ -14,39 +39,34 @@ const FAMILIES = {
 
 class Tty extends Line {
   inject(byte) {
-    if (this.unread + this.unfinished.length >= MAX_INPUT) this.flush();
+    if (this.unread + this.unfinished.length >= this.maxInput) this.flush();
     else this.process(byte);
   }
 }
 
 export class Hpux extends Kernel {
-  constructor({ tiocsti = 0x80017472, header, classicAccepts = false, missingColumn, tellsForeground = true } = {}) {
+  constructor(options) {
     super();
-    Object.assign(this, { tiocsti, classicAccepts, missingColumn, tellsForeground });
+    Object.assign(this, DEFAULTS, options);
     this.facts = { system: 'HP-UX', release: 'B.11.31', machine: 'ia64', littleEndian: false, pointerBytes: 4 };
-    if (header) this.files.set('/usr/include/sys/strtio.h', { bytes: Buffer.from(header) });
+    if (this.header) this.files.set('/usr/include/sys/strtio.h', { bytes: Buffer.from(this.header) });
     // The nodes exist whether they are used or not.
     this.ptys = Object.entries(FAMILIES).flatMap(([family, { major, names }]) =>
-      names.map(
-        (name, minor) =>
-          new Tty({
-            family,
-            major,
-            minor,
-            name,
-            psName: minor % 2 && family === 'classic' ? `pty/${name}` : name,
-            hasMaster: false,
-          }),
-      ),
+      names.map((name, minor) => {
+        const psName = minor % 2 && family === 'classic' ? `pty/${name}` : name;
+        return new Tty({ family, major, minor, name, psName, hasMaster: false });
+      }),
     );
   }
 
-  allocate({ family = 'streams', ...properties } = {}) {
+  /** The first free pty of a family, or the one with that `minor`. */
+  allocate({ family = 'streams', minor: wanted, ...properties } = {}) {
+    const isFree = (pty) => !pty.hasMaster && this.holdersOf(pty).length === 0;
     const index = this.ptys.findIndex(
-      (pty) => pty.family === family && !pty.hasMaster && this.holdersOf(pty).length === 0,
+      (pty) => pty.family === family && pty.minor === (wanted ?? pty.minor) && isFree(pty),
     );
-    const { major, minor, name, psName } = this.ptys[index];
-    return (this.ptys[index] = new Tty({ family, major, minor, name, psName, ...properties }));
+    const { major, minor, name, psName } = this.ptys[index] ?? fail('EBUSY');
+    return (this.ptys[index] = new Tty({ family, major, minor, name, psName, maxInput: this.maxInput, ...properties }));
   }
 
   slaveAt(path) {
@@ -55,8 +75,16 @@ export class Hpux extends Kernel {
     );
   }
 
+  nodes() {
+    return this.ptys.flatMap(({ name, family }) =>
+      family === 'classic' ? [`/dev/pty/${name}`, `/dev/ptym/p${name.slice(1)}`] : `/dev/${name}`,
+    );
+  }
+
+  /** A master that came from a clone device shows that device, whose minor number is the major of the driver. */
   statusOf({ major, minor, owner }, isMaster) {
-    const device = (isMaster ? major - 1 : major) * 2 ** 24 + minor;
+    const numbers = isMaster === 'cloned' ? [CLONE_MAJOR, major - 1] : [isMaster ? major - 1 : major, minor];
+    const device = numbers[0] * 2 ** 24 + numbers[1];
     return {
       filesystem: 3,
       inode: device,
@@ -69,7 +97,8 @@ export class Hpux extends Kernel {
   }
 
   stat(path) {
-    return this.statusOf(this.slaveAt(path) ?? fail('ENOENT'));
+    const ofMaster = this.#slaveOfMasterAt(path);
+    return this.statusOf(ofMaster ?? this.slaveAt(path) ?? fail('ENOENT'), Boolean(ofMaster));
   }
 
   numberedEntries = () => fail('ENOENT');
@@ -80,21 +109,19 @@ export class Hpux extends Kernel {
   ps(args, env) {
     if (env.UNIX95 === undefined) return { status: 1, stderr: 'ps: illegal option -- o' };
     const entries = [...this.processes.values()];
-    const result = formatPs(args, entries, {
-      ...COMMON_COLUMNS,
-      state: ({ state }) => state,
-      [this.missingColumn]: undefined,
-    });
-    return entries.some(({ corrupt }) => corrupt) && args.includes('uid=')
-      ? { stdout: `${result.stdout}  4x1 ?\n` }
-      : result;
+    const missing = this.missingColumns.map((column) => [column, this.skipsColumns ? () => '' : undefined]);
+    const result = formatPs(args, entries, { ...COLUMNS, state: ({ state }) => state, ...Object.fromEntries(missing) });
+    const isGarbled = entries.some(({ corrupt }) => corrupt) && args.includes('-e') && args.includes('uid=');
+    return isGarbled ? { stdout: `${result.stdout}  4x1 ?\n` } : result;
   }
 
   openDevice(path, flags, self) {
-    if (path === '/dev/ptmx')
-      return { pty: this.allocate({ isLocked: true, modules: [], owner: self.uids[1] }), isMaster: true };
-    if (path === '/dev/ptym/clone')
-      return { pty: this.allocate({ family: 'classic', owner: self.uids[1] }), isMaster: true };
+    const owner = this.grants ? self.uids[1] : 0;
+    if (path === '/dev/ptmx') return { pty: this.allocate({ isLocked: true, modules: [], owner }), isMaster: 'cloned' };
+    if (path === '/dev/ptym/clone') return { pty: this.allocate({ family: 'classic', owner }), isMaster: 'cloned' };
+    const minor = this.#slaveOfMasterAt(path)?.minor;
+    if (minor !== undefined) return { pty: this.allocate({ family: 'classic', minor, owner }), isMaster: true };
+
     const pty = this.slaveAt(path) ?? fail('ENOENT');
     if (self.uids[1] !== 0 && self.uids[1] !== pty.owner) fail('EACCES');
     if (!(flags & 0x20000)) throw new Error('A slave was opened without O_NOCTTY');
@@ -104,24 +131,40 @@ export class Hpux extends Kernel {
   }
 
   ioctl({ pty, isMaster, owner }, request, data) {
-    if (isMaster) return request === 0x20005002 ? void (pty.isLocked = false) : fail('EINVAL');
-    if (pty.isHungUp) fail('EIO');
     const isStreams = pty.family !== 'classic';
+    if (isMaster) return isStreams ? this.#commandMaster(pty, request) : fail('ENOTTY');
+    if (pty.isHungUp) fail('EIO');
     const module = data.toString().replace(/\0.*/s, '');
     if (request === this.tiocsti && (isStreams ? pty.modules.includes('ldterm') : this.classicAccepts)) {
       return owner.uids[1] === 0 ? pty.inject(data[0]) : fail('EPERM');
     }
     if (request === 0x4004667f) return void data.writeInt32BE(pty.unread);
-    if (request === 0x4004541e && this.tellsForeground)
-      return void data.writeInt32BE(pty.foregroundGroup ?? fail('ENOTTY'));
-    if (request === 0x40245410) {
-      data.writeUInt32BE(pty.lineMode ? 0x100 : 0, 0);
-      data.writeUInt32BE((pty.signals ? 0x1 : 0) | (pty.lineMode ? 0x2 : 0) | (pty.echo ? 0x8 : 0), 12);
-      return void data.fill(0xff, 20, 36).set([3, 0x1c, 8, 0x15, 4, 0], 20);
+    if (request === 0x20005407) return pty.flush();
+    if (request === 0x40245410) return this.#writeTermios(pty, data);
+    if (request === 0x4004541e) {
+      const answers = this.tellsForeground || owner.terminal === pty;
+      return void data.writeInt32BE((answers && pty.foregroundGroup) || fail('ENOTTY'));
     }
     if (isStreams && request === 0x20005301) return pty.messages.length;
-    if (isStreams && request === 0x20005302) return void pty.modules.push(module);
     if (isStreams && request === 0x2000530b) return Number(pty.modules.includes(module));
-    return fail(isStreams ? 'EINVAL' : 'ENOTTY');
+    if (!isStreams || request !== 0x20005302) return fail(isStreams ? 'EINVAL' : 'ENOTTY');
+    this.offerAsTerminal(pty, owner);
+    pty.modules.push(module);
+  }
+
+  #commandMaster(pty, request) {
+    if (request === 0x20007446) pty.isLocked = false;
+    else return request === 0x20007447 ? (pty.major - 1) * 2 ** 24 + (this.claimedMinor ?? pty.minor) : fail('EINVAL');
+  }
+
+  #writeTermios({ lineMode, signals, echo, extended, mapsReturn, characters }, data) {
+    data.writeUInt32BE(mapsReturn ? 0x100 : 0, 0);
+    data.writeUInt32BE((signals ? 0x1 : 0) + (lineMode ? 0x2 : 0) + (echo ? 0x8 : 0) + (extended ? 0x80000000 : 0), 12);
+    data.fill(0xff, 20, 36);
+    for (const [name, slot] of Object.entries(this.slots)) data[20 + slot] = characters[name] ?? 0xff;
+  }
+
+  #slaveOfMasterAt(path) {
+    return path.startsWith('/dev/ptym/pty') ? this.slaveAt(path.replace('ptym/pty', 'pty/tty')) : undefined;
   }
 }

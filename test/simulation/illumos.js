@@ -1,42 +1,50 @@
 // A synthetic illumos on x86, after the kernel's streamio.c, ptem.c, ldterm.c, pts.c and procfs.h.
-import { CHARACTER_DEVICE, COMMON_COLUMNS, fail, formatPs, Kernel, Line } from './kernel.js';
+import { fail } from './errno.js';
+import { CHARACTER_DEVICE, Kernel } from './kernel.js';
+import { Line } from './line.js';
+import { COLUMNS, formatPs } from './ps.js';
 
 const PTS_MAJOR = 196;
 const PTM_MAJOR = 195;
-const HIGH_WATER = 2048;
-const LOW_WATER = 200;
+const TTY_BUFSIZ = 2048;
 const BASIC_PRIVILEGES = [0x00700002, 0x0c100000, 0];
 const ALL_PRIVILEGES = [0xffffffff, 0xffffffff, 0xffffffff];
+const MOST_PRIVILEGES = ALL_PRIVILEGES.with(1, 0xfffffeff);
+/** The slots of c_cc, by stty's names. */
+const SLOTS = { intr: 0, quit: 1, kill: 3, eof: 4, eol: 5, eol2: 6, susp: 10, lnext: 15 };
 
 class Stream extends Line {
-  /** With echo off, bytes wait in ldterm while the head is full. */
+  /** ldterm's own queue. With echo off, bytes wait there while the stream head is full. */
   backlog = [];
-  isFull = false;
 
   inject(byte) {
-    if (this.backlog.length >= HIGH_WATER) fail('EAGAIN');
-    if (this.signals && byte === 0x03) this.process(byte);
-    else if (this.isFull && !this.echo) this.backlog.push(byte);
-    else if (this.isFull && !this.lineMode) this.flush();
-    else if (
-      !this.isFull &&
-      (this.unfinished.length < 2048 || byte === 0x15 || (byte === 0x0a && this.unfinished.length === 2048))
-    )
-      this.process(byte);
-    this.isFull ||= this.unread >= this.highWater;
+    if (this.backlog.length >= TTY_BUFSIZ) fail('EAGAIN');
+    if (this.raisesSignal(byte)) this.process(byte);
+    else this.backlog.push(byte);
+    this.#serve();
   }
 
   flush() {
     super.flush();
     this.backlog = [];
-    this.isFull = false;
   }
 
   read(most) {
     const bytes = super.read(most);
-    if (this.unread < LOW_WATER) this.isFull = false;
-    for (const byte of this.backlog.splice(0)) this.inject(byte);
+    this.#serve();
     return bytes;
+  }
+
+  #serve() {
+    while (this.backlog.length > 0) {
+      const isFull = Math.max(this.unread, this.messages.length) >= this.highWater;
+      if (isFull && !this.echo) return;
+      const byte = this.backlog.shift();
+      const isEditing = byte === this.characters.kill || byte === this.characters.eof;
+      const overrunsLine = this.lineMode && this.unfinished.length > this.longestLine && !isEditing;
+      if (isFull && !this.lineMode) this.flush();
+      else if (!isFull && !overrunsLine) this.process(byte);
+    }
   }
 }
 
@@ -44,9 +52,11 @@ export class Illumos extends Kernel {
   /** Reads of psinfo that will give EAGAIN. */
   busyReads = 0;
 
-  constructor({ bits = 64, globalZone = true, xpg4 = false, procfs = true, highWater = HIGH_WATER } = {}) {
+  /** `allPrivileges` is false for root in a zone, and wherever the limit set is cut. */
+  constructor({ bits = 64, zone = 0, allPrivileges = zone === 0, xpg4 = false, procfs = true, ...limits } = {}) {
     super();
-    Object.assign(this, { bits, globalZone, xpg4, procfs, highWater });
+    Object.assign(this, { bits, zone, allPrivileges, xpg4, procfs });
+    this.limits = { highWater: TTY_BUFSIZ, longestLine: TTY_BUFSIZ - 3, ...limits };
     this.facts = { system: 'SunOS', release: '5.11', machine: 'i86pc', littleEndian: true, pointerBytes: bits / 8 };
   }
 
@@ -54,19 +64,17 @@ export class Illumos extends Kernel {
     const isFree = (minor) => !this.slaveAt(`/dev/pts/${minor}`);
     let minor = 1;
     while (!isFree(minor)) minor++;
-    const pty = new Stream({
-      minor,
-      name: `pts/${minor}`,
-      psName: `pts/${minor}`,
-      highWater: this.highWater,
-      ...properties,
-    });
+    const pty = new Stream({ minor, name: `pts/${minor}`, psName: `pts/${minor}`, ...this.limits, ...properties });
     this.ptys.push(pty);
     return pty;
   }
 
   slaveAt(path) {
     return this.ptys.find((pty) => path === `/dev/${pty.name}` && (pty.hasMaster || this.holdersOf(pty).length > 0));
+  }
+
+  nodes() {
+    return this.numberedEntries('/dev/pts/').map((minor) => `/dev/pts/${minor}`);
   }
 
   statusOf({ minor, owner }, isMaster) {
@@ -86,15 +94,17 @@ export class Illumos extends Kernel {
     if (directory === '/dev/pts/')
       return [0, ...this.ptys.filter((pty) => this.slaveAt(`/dev/${pty.name}`) === pty).map(({ minor }) => minor)];
     if (directory === '/proc/') return this.procfs ? [...this.processes.keys()] : [];
-    return this.#openPtys(this.#processAt(directory, self)).map((_, fd) => fd + 3);
+    return this.#openFiles(this.#processAt(directory, self)).map((_, fd) => fd + 3);
   }
 
   stat(path, self) {
     if (path === '/dev/pts/0') return this.statusOf({ minor: 0, owner: 0 });
     const fd = /^\/proc\/\d+\/fd\/(\d+)$/.exec(path)?.[1];
-    if (fd)
-      return { ...this.statusOf(this.#openPtys(this.#processAt(path, self))[fd - 3]), filesystem: 77, mode: 0o020000 };
-    return this.statusOf(this.slaveAt(path) ?? fail('ENOENT'));
+    if (!fd) return this.statusOf(this.slaveAt(path) ?? fail('ENOENT'));
+    // procfs asks the file itself, and passes on its error.
+    const file = this.#openFiles(this.#processAt(path, self))[fd - 3] ?? fail('ENOENT');
+    if (file.errno) fail(file.errno);
+    return file.status ?? { ...this.statusOf(file), filesystem: 77, mode: 0o020000 };
   }
 
   readLink(path, self) {
@@ -110,17 +120,20 @@ export class Illumos extends Kernel {
     const [[ruid, euid, suid], [rgid, egid, sgid], groups] = [entry.uids, entry.gids, entry.groups];
     if (path.endsWith('/cred'))
       return words(euid, ruid, suid, egid, rgid, sgid, groups.length, groups.length > 0 ? groups : 0);
-    const held = euid === 0 ? ALL_PRIVILEGES : BASIC_PRIVILEGES.with(2, entry.privileged ? 0x4000 : 0);
-    return words(4, 3, 0, held, BASIC_PRIVILEGES, held, ALL_PRIVILEGES);
+    const limit = this.allPrivileges ? ALL_PRIVILEGES : MOST_PRIVILEGES;
+    const held = euid === 0 ? limit : BASIC_PRIVILEGES.with(2, entry.privileged ? 0x4000 : 0);
+    return words(4, 3, 0, held, BASIC_PRIVILEGES, held, limit);
   }
 
-  psinfo({ pid, parent, group, session, uids, gids, terminal, command, state }) {
-    const [size, ttydev, fname, psargs, sname] = this.bits === 64 ? [416, 72, 136, 152, 314] : [336, 56, 88, 104, 250];
+  psinfo({ pid, parent, group, session, uids, gids, terminal, command, state, zone = this.zone }) {
+    const [size, ttydev, fname, psargs, zoneid, sname] =
+      this.bits === 64 ? [416, 72, 136, 152, 276, 314] : [336, 56, 88, 104, 220, 250];
     const record = Buffer.alloc(size);
     [state === 'Z' ? 0 : 1, pid, parent, group, session, uids[0], uids[1], gids[0], gids[1]].forEach((value, index) =>
       record.writeUInt32LE(value, 4 + 4 * index),
     );
     record.fill(0xff, ttydev, ttydev + this.bits / 8);
+    record.writeInt32LE(zone, zoneid);
     record.write(state, sname);
     if (state === 'Z') return record;
     if (terminal && this.bits === 64) record.writeBigUInt64LE(BigInt(this.statusOf(terminal).device), ttydev);
@@ -131,7 +144,7 @@ export class Illumos extends Kernel {
   }
 
   ps(args) {
-    return formatPs(args, [...this.processes.values()], { ...COMMON_COLUMNS, s: ({ state }) => state });
+    return formatPs(args, [...this.processes.values()], { ...COLUMNS, s: ({ state }) => state });
   }
 
   openDevice(path, flags, self) {
@@ -152,7 +165,7 @@ export class Illumos extends Kernel {
     const module = data.toString().replace(/\0.*/s, '');
     switch (request) {
       case 0x7417:
-        if (owner.uids[1] !== 0 || !this.globalZone) fail('EACCES');
+        if (owner.uids[1] !== 0 || !this.allPrivileges) fail('EACCES');
         if (!pty.modules.includes('ptem')) throw new Error('TIOCSTI without ptem can block for ever');
         return pty.refusals-- > 0 ? fail('EAGAIN') : pty.inject(data[0]);
       case 0x4004667f:
@@ -163,23 +176,28 @@ export class Illumos extends Kernel {
       case 0x530b:
         return Number(pty.modules.includes(module));
       case 0x5302:
+        this.offerAsTerminal(pty, owner);
+        return void pty.modules.push(module);
+      case 0x5327:
         return void pty.modules.push(module);
       case 0x5407:
         return pty.flush();
       case 0x7414:
         return void data.writeInt32LE(pty.foregroundGroup ?? fail('ENOTTY'));
       case 0x540d:
-        if (data.length < 36) fail('EFAULT');
-        data.writeUInt32LE(pty.lineMode ? 0x2502 : 0, 0);
-        data.writeUInt32LE((pty.signals ? 0x8001 : 0) | (pty.lineMode ? 0x2 : 0) | (pty.echo ? 0x8 : 0), 12);
-        // In raw mode slots 4 and 5 are VMIN and VTIME.
-        return void data.set(
-          [3, 0x1c, 0x7f, 0x15, pty.lineMode ? 4 : 1, 0, 0, 0, 0x11, 0x13, 0x1a, 0x19, 0x12, 0x0f, 0x17, 0x16, 0x14],
-          16,
-        );
+        return data.length < 36 ? fail('EFAULT') : this.#writeTermios(pty, data);
       default:
         return fail('EINVAL');
     }
+  }
+
+  #writeTermios({ lineMode, signals, echo, extended, mapsReturn, characters, min }, data) {
+    data.writeUInt32LE(mapsReturn ? 0x2502 : 0, 0);
+    data.writeUInt32LE((signals ? 0x1 : 0) | (lineMode ? 0x2 : 0) | (echo ? 0x8 : 0) | (extended ? 0x8000 : 0), 12);
+    data.set([0, 0, 0x7f, 0, 0, 0, 0, 0, 0x11, 0x13, 0, 0x19, 0x12, 0x0f, 0x17, 0, 0x14], 16);
+    for (const [name, slot] of Object.entries(SLOTS)) data[16 + slot] = characters[name] ?? 0;
+    // Outside line mode slots 4 and 5 are VMIN and VTIME.
+    if (!lineMode) data.set([min, 0], 16 + 4);
   }
 
   #commandMaster(pty, strioctl, payload) {
@@ -189,8 +207,9 @@ export class Illumos extends Kernel {
     else fail('EINVAL');
   }
 
-  #openPtys(entry) {
-    return this.ptys.filter((pty) => this.holdersOf(pty).includes(entry));
+  #openFiles(entry) {
+    const opened = [...this.descriptors].filter(({ owner, isMaster }) => owner === entry && !isMaster);
+    return [...entry.holds, ...opened.map(({ pty, file }) => pty ?? file)];
   }
 
   #processAt(path, self) {

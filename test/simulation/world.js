@@ -1,21 +1,24 @@
+import { send } from '../../src/library/send.ts';
 import { afterTest } from '../support/cleanup.js';
+import { failure } from '../support/outcome.js';
+import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';
 import { ACCOUNTS } from './kernel.js';
 
-/** A simulated machine, in the shape that the contract suite takes. */
-export function simulatedWorld(kernel) {
+/** A simulated machine, in the shape that the contract suite takes. The `login` there may act `as` another user. */
+export function simulatedWorld(kernel, { login = 'root', as } = {}) {
   const owned = (user) => ({ owner: ACCOUNTS[user].uid });
   return {
     kernel,
-    options: { host: 'simulated', reach: async (name) => kernel.connect(name) },
+    options: { host: 'simulated', reach: async (name) => kernel.connect(name, login), as },
     idsOf: (user) => ACCOUNTS[user],
     accountGroup: 30,
 
     emptyTerminal: ({ owner }) => kernel.allocate(owned(owner)),
 
-    reader({ mode = 'raw', held, slow, user = 'root', owner = user, occupant, ...properties } = {}) {
+    reader({ mode = 'raw', echo, held, slow, user = as ?? login, owner = user, occupant, ...properties } = {}) {
       const pty = kernel.allocate({ ...owned(owner), ...properties });
-      pty.setMode(mode);
+      pty.setMode(mode, echo);
       const leader = kernel.spawn({ user, terminal: pty, command: 'cat' });
       const chunks = [];
       let timer;
@@ -33,12 +36,24 @@ export function simulatedWorld(kernel) {
         received: () => Buffer.concat(chunks),
         hangUp: () => kernel.hangUp(pty),
         async allReceived() {
-          await until(() => pty.unread === 0);
+          await until(() => pty.unread === 0 && !pty.backlog?.length);
           return Buffer.concat([...chunks, Buffer.from(pty.unfinished)]);
         },
       };
     },
   };
+}
+
+export const callsTo = ({ kernel }, { pty }) => kernel.calls.filter((call) => call.pty === pty);
+
+export async function assertRefused(world, reader, code, message, options) {
+  await failure(send(reader.name, 'text', { ...world.options, ...options }), code, message);
+  assertSameBytes(await reader.allReceived(), '');
+}
+
+export async function assertTypes(world, reader, spelling = reader.name) {
+  await send(spelling, 'text', world.options);
+  assertSameBytes(await reader.allReceived(), 'text\n');
 }
 
 function occupy(kernel, pty, leader, { link = 'terminal', uids, gids, group, privileged, state }) {

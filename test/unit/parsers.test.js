@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { parseRequest } from '../../src/backends/hpux/headers.ts';
-import { classicNameOf, parseSlaveName } from '../../src/backends/hpux/names.ts';
+import { parseSlaveName } from '../../src/backends/hpux/naming.ts';
 import { parseCred, parsePriv, parsePsinfo, privilegesBeyond } from '../../src/backends/illumos/records.ts';
 import { parseOpenFlags, parseStat, parseStatus } from '../../src/backends/linux/records.ts';
-import { parseCredentials, parseRows } from '../../src/backends/shared/ps-output.ts';
+import { parseAge, parseCredentials, parseRows } from '../../src/backends/shared/ps-output.ts';
 import { Illumos } from '../simulation/illumos.js';
 
 const pid = fc.integer({ min: 1, max: 4_194_304 });
@@ -93,7 +93,7 @@ describe('/proc on illumos', () => {
         (bits, self, parent, command, minor) => {
           const kernel = new Illumos({ bits });
           const terminal = minor === null ? null : { minor };
-          const entry = kernel.spawn({ pid: self, parent, command, terminal });
+          const entry = kernel.spawn({ pid: self, parent, command, terminal, zone: parent % 8192 });
           const ttyDevice = terminal && kernel.statusOf(terminal).device;
           assert.deepEqual(parsePsinfo(kernel.psinfo(entry)), {
             pid: self,
@@ -104,6 +104,7 @@ describe('/proc on illumos', () => {
             args: command,
             state: 'sleeping',
             ttyDevice,
+            zone: parent % 8192,
           });
         },
       ),
@@ -188,6 +189,11 @@ describe('ps output', () => {
     );
   });
 
+  it('reads an age in each form', () => {
+    const texts = ['00:07', '21:31:09', '3-01:00:02', '-', '7', undefined];
+    assert.deepEqual(texts.map(parseAge), [7, 77_469, 262_802, null, null, null]);
+  });
+
   it('takes a zombie with blank columns, and no id that is not a number', () => {
     assert.deepEqual(parseRows(' 9 1 Z      <defunct>', 5), [{ pid: 9, parent: 1, state: 'zombie', columns: [] }]);
     for (const columns of [
@@ -200,31 +206,9 @@ describe('ps output', () => {
 });
 
 describe('HP-UX', () => {
-  it('names classic slaves in the order that insf makes them', () => {
-    const known = {
-      0: 'p0',
-      47: 'rf',
-      59: 'sb',
-      176: 'a0',
-      224: 'e0',
-      399: 'of',
-      400: 'p00',
-      1500: 'a00',
-      2899: 'o99',
-      2900: 'p000',
-      27899: 'o999',
-    };
-    for (const [minor, suffix] of Object.entries(known)) assert.equal(classicNameOf(Number(minor)), `tty${suffix}`);
-    assert.equal(classicNameOf(27_900), null);
-  });
-
-  it('gives each minor a name of its own, and knows it by every spelling', () => {
-    fc.assert(
-      fc.property(fc.nat(27_899), fc.nat(27_899), fc.constantFrom('', 'pty/', '/dev/', '/dev/pty/'), (a, b, prefix) => {
-        assert.equal(classicNameOf(a) === classicNameOf(b), a === b);
-        assert.equal(parseSlaveName(prefix + classicNameOf(a)).name, classicNameOf(a));
-      }),
-    );
+  it('knows a classic slave by every spelling, and its suffix as text', () => {
+    for (const name of ['ttyp0', 'ttyp00', 'ttyp000', 'ttyof', 'ttyz99'])
+      for (const prefix of ['', 'pty/', '/dev/', '/dev/pty/']) assert.equal(parseSlaveName(prefix + name).name, name);
   });
 
   it('keeps the letter case of telnet names, and leads nowhere but to slaves', () => {

@@ -1,16 +1,23 @@
 import type { Host } from '../../core/host.ts';
 
-const HEADERS = ['strtio.h', 'ioctl.h', 'termio.h', 'termios.h', 'ptyio.h', 'ptms.h'].map(
+const HEADERS = ['strtio.h', 'ioctl.h', 'termio.h', 'termios.h', 'ptyio.h', 'ptms.h', 'stropts.h'].map(
   (name) => `/usr/include/sys/${name}`,
 );
 /** A request is direction | size << 16 | group << 8 | number. */
 const DIRECTIONS: Record<string, number> = { '': 0x20000000, R: 0x40000000, W: 0x80000000 };
 const SIZES: Record<string, number> = { '': 0, char: 1, int: 4 };
 
+const sources = new WeakMap<Host, Promise<string>>();
+
 /** An ioctl's number from the host's own C headers, if they define it in a form that is known. */
 export async function requestFromHeaders(host: Host, name: string): Promise<number | undefined> {
-  const headers = await host.readFiles(HEADERS);
-  return parseRequest(headers.map(({ value }) => value?.toString('latin1') ?? '').join('\n'), name);
+  const source = sources.get(host) ?? readHeaders(host);
+  sources.set(host, source);
+  return parseRequest(await source, name);
+}
+
+async function readHeaders(host: Host): Promise<string> {
+  return (await host.readFiles(HEADERS)).map(({ value }) => value?.toString('latin1') ?? '').join('\n');
 }
 
 export function parseRequest(source: string, name: string): number | undefined {

@@ -1,30 +1,25 @@
-import type { Injector, Limits, Naming, Terminal } from '../../core/backend.ts';
+import type { Injector, Limits, Terminal } from '../../core/backend.ts';
 import { OnptsError } from '../../core/errors.ts';
-import type { Host } from '../../core/host.ts';
 import { Streams } from '../shared/streams.ts';
-import { systemVInjector } from '../shared/system-v.ts';
+import { systemVInjector, type Groundwork } from '../shared/system-v.ts';
 import * as abi from './abi.ts';
-import { parseSlaveName } from './names.ts';
-import { openClassicPty, openStreamsPty } from './own-pty.ts';
+import { parseSlaveName } from './naming.ts';
 import { tiocstiFinder } from './tiocsti.ts';
 
 /** At MAX_INPUT bytes the whole queue is flushed in silence. Its value is unconfirmed, so these stay under POSIX's least, 255. */
-const LIMITS: Limits = { capacity: 200, burst: 64, longestLine: 250 };
+const LIMITS: Limits = { capacity: 200, burst: 64, longestLine: 250, hidesLine: true };
 
-export function hpuxInjector(host: Host, naming: Naming): Injector {
+export function hpuxInjector(groundwork: Groundwork): Injector {
+  const { host } = groundwork;
   const streams = new Streams(host, abi.STREAMS);
-  const tiocsti = tiocstiFinder(host);
+  const tiocsti = tiocstiFinder(groundwork);
 
   return {
-    ptyKinds: [
-      { name: 'STREAMS pty', required: true, open: () => openStreamsPty(host) },
-      { name: 'classic pty', required: false, open: () => openClassicPty(host) },
-    ],
-    ...systemVInjector(host, naming, {
+    obstacle: () => Promise.resolve(null),
+    ...systemVInjector(groundwork, {
       createFlags: abi.O_RDWR | abi.O_CREAT,
       slave: (terminal) => ({
-        // Without O_NDELAY, opening a classic slave waits for a master. There is no O_NOFOLLOW: the device number is checked.
-        openFlags: abi.O_RDWR | abi.O_NOCTTY | (isClassic(terminal) ? abi.O_NDELAY : abi.O_NONBLOCK),
+        openFlags: abi.SLAVE_FLAGS[isClassic(terminal) ? 'classic' : 'streams'],
         requests: { getModes: abi.TCGETATTR, countUnread: abi.FIONREAD, getForegroundGroup: abi.TIOCGPGRP },
         termios: abi.TERMIOS,
         limits: () => LIMITS,

@@ -2,14 +2,19 @@ import type { Naming, Terminal } from '../../core/backend.ts';
 import { batched } from '../../core/batch.ts';
 import { OnptsError } from '../../core/errors.ts';
 import type { FileStatus, Host } from '../../core/host.ts';
-import { parseNumber } from '../shared/ps-output.ts';
-import { runPs } from '../shared/ps.ts';
-import { toTerminal } from '../shared/terminal.ts';
-import { parseSlaveName, type SlaveName } from './names.ts';
-import { PS } from './processes.ts';
+import { psEntries, type PsDialect } from '../shared/ps.ts';
+import { numberedName, toTerminal } from '../shared/terminal.ts';
+
+export interface SlaveName {
+  name: string;
+  /** Telnet slaves are STREAMS devices too. */
+  family: 'streams' | 'classic';
+  /** Where its node may be. The first classic slaves are linked into /dev as well. */
+  paths: string[];
+}
 
 /** The nodes exist whether used or not. A terminal is live when it controls a session, which also tells a reused one. */
-export function hpuxNaming(host: Host): Naming {
+export function hpuxNaming(host: Host, ps: PsDialect): Naming {
   async function nodesOf(slaves: SlaveName[]): Promise<Map<string, FileStatus>> {
     const nodes = await host.stat(
       slaves.flatMap(({ paths }) => paths),
@@ -19,13 +24,13 @@ export function hpuxNaming(host: Host): Naming {
   }
 
   async function liveTerminals(): Promise<Terminal[]> {
-    const rows = await runPs(host, PS, ['sid', 'tty']);
-    if (!Array.isArray(rows))
-      throw new OnptsError('SYSTEM_ERROR', `Cannot tell which terminals are in use: ${rows.problem}.`);
-    const live = new Map<string, SlaveName & { session: number | null }>();
-    for (const { columns } of rows) {
-      const slave = parseSlaveName(columns[1] ?? '');
-      if (slave) live.set(slave.name, { ...slave, session: parseNumber(columns[0]) });
+    const entries = await psEntries(host, ps);
+    if (!Array.isArray(entries))
+      throw new OnptsError('SYSTEM_ERROR', `Cannot tell which terminals are in use: ${entries.problem}.`);
+    const live = new Map<string, SlaveName & { session: number }>();
+    for (const { terminal, session } of entries) {
+      const slave = parseSlaveName(terminal ?? '');
+      if (slave) live.set(slave.name, { ...slave, session });
     }
 
     const nodes = await nodesOf([...live.values()]);
@@ -48,4 +53,14 @@ export function hpuxNaming(host: Host): Naming {
       return terminals.find(({ device }) => device === node?.device) ?? null;
     },
   };
+}
+
+/** The names that insf(1M) gives to slaves, from a user's spelling or the tty column of ps. */
+export function parseSlaveName(spelling: string): SlaveName | null {
+  const streams = numberedName(spelling) ?? /^(?:\/dev\/)?(pts\/t[0-9A-Za-z]+)$/.exec(spelling)?.[1];
+  if (streams !== undefined) return { name: streams, family: 'streams', paths: [`/dev/${streams}`] };
+  const classic = /^(?:\/dev\/)?(?:pty\/)?(tty[a-ce-z](?:[0-9a-f]|\d\d\d?))$/.exec(spelling)?.[1];
+  return classic === undefined
+    ? null
+    : { name: classic, family: 'classic', paths: [`/dev/pty/${classic}`, `/dev/${classic}`] };
 }

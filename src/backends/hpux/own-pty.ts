@@ -1,10 +1,11 @@
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
-import { OwnPty, succeed } from '../shared/own-pty.ts';
+import { lastLine } from '../../core/text.ts';
+import { noPty, OwnPty, succeed } from '../shared/own-pty.ts';
 import { Streams } from '../shared/streams.ts';
-import { minorOf, O_NDELAY, O_NOCTTY, O_RDWR, STREAMS } from './abi.ts';
+import type { Groundwork } from '../shared/system-v.ts';
+import * as abi from './abi.ts';
 import { requestFromHeaders } from './headers.ts';
-import { classicNameOf } from './names.ts';
 
 export interface HpuxPty {
   path: string;
@@ -12,36 +13,64 @@ export interface HpuxPty {
   close(): Promise<void>;
 }
 
-/** System V's UNLKPT in HP-UX's encoding, and plain. Both are unconfirmed, and only ever tried on our own master. */
-const UNLOCK_CANDIDATES = [0x20005002, 0x5002];
+/**
+ * System V gives a stream to a session leader that pushes a terminal module on it, and hangs that session up when
+ * the master closes. The agent is such a leader, and its child is not.
+ */
+const PUSH = 'sysopen(S, $ARGV[0], $ARGV[1]) && ioctl(S, $ARGV[2], $m = "$ARGV[3]\\0") or die "$!\\n"';
 
-export function openStreamsPty(host: Host): Promise<HpuxPty> {
+/** The slave is proved to be ours: it is in no use, will not open, and opens once our master has unlocked it. */
+export function openStreamsPty({ host, naming }: Groundwork): Promise<HpuxPty> {
   return OwnPty.build(host, async (pty) => {
-    const master = await pty.open('/dev/ptmx', O_RDWR | O_NOCTTY);
-    const path = `/dev/pts/${minorOf(succeed('ptsname', await host.fstat(master)).device)}`;
-    const defined = await requestFromHeaders(host, 'UNLKPT');
-    for (const request of defined === undefined ? UNLOCK_CANDIDATES : [defined]) {
-      if ((await host.ioctl(master, request, 0)).errno === undefined) break;
+    const master = await pty.open('/dev/ptmx', abi.O_RDWR | abi.O_NOCTTY);
+    const command = async (name: 'ISPTM' | 'UNLKPT'): Promise<number> =>
+      succeed(name, await host.ioctl(master, (await requestFromHeaders(host, name)) ?? abi[name], 0)).returned;
+
+    // fstat of the master may show the clone device, whose minor number is some other pty's.
+    const path = `/dev/pts/${abi.minorOf(await command('ISPTM'))}`;
+    if (await naming.find(path)) throw noPty(`${path} is not ours, since it is in use`);
+    await assertOwner(host, path);
+    const tooEarly = await host.open(path, abi.SLAVE_FLAGS.streams);
+    if (tooEarly.errno === undefined) {
+      pty.adopt(tooEarly.value);
+      throw noPty(`${path} may not be ours, since it opened before we unlocked it`);
     }
-    const slave = await pty.open(path, O_RDWR | O_NOCTTY | O_NDELAY);
-    await new Streams(host, STREAMS).pushTerminalModules(slave, path);
+    await command('UNLKPT');
+    const slave = await pty.open(path, abi.SLAVE_FLAGS.streams);
+
+    for (const module of await new Streams(host, abi.STREAMS).missingModules(slave, path)) {
+      const operands = [path, abi.SLAVE_FLAGS.streams, abi.I_PUSH, module].map(String);
+      const { status, stderr } = await host.run(['perl', '-e', PUSH, ...operands]);
+      if (status !== 0) throw noPty(`pushing ${module} failed (${lastLine(stderr)})`);
+    }
     return { path, slave };
   });
 }
 
-export function openClassicPty(host: Host): Promise<HpuxPty> {
+/** A classic master opens only while nobody has it or its slave open, and shares its name and minor number with that slave. */
+export function openClassicPty({ host }: Groundwork): Promise<HpuxPty> {
   return OwnPty.build(host, async (pty) => {
-    const master = await pty.open('/dev/ptym/clone', O_RDWR | O_NOCTTY);
-    // A master and its slave share a minor number.
-    const minor = minorOf(succeed('ptsname', await host.fstat(master)).device);
-    const path = `/dev/pty/${classicNameOf(minor)}`;
-    const [node] = await host.stat([path]);
-    if (!node?.value || minorOf(node.value.device) !== minor) {
-      throw new OnptsError(
-        'SYSTEM_ERROR',
-        `Cannot open a new pty: ${path} is not the slave with minor number ${minor}.`,
-      );
+    const names = succeed('listing /dev/ptym', await host.listDirectory('/dev/ptym'));
+    for (const name of names.filter((entry) => /^pty\w+$/.test(entry))) {
+      const [masterPath, path] = [`/dev/ptym/${name}`, `/dev/pty/t${name.slice(1)}`];
+      const { value: master } = await host.open(masterPath, abi.O_RDWR | abi.O_NOCTTY);
+      if (master === undefined) continue;
+      pty.adopt(master);
+      const nodes = await host.stat([masterPath, path]);
+      const [ofMaster, ofSlave] = nodes.map(({ value }) => value && abi.minorOf(value.device));
+      if (ofSlave === undefined || ofSlave !== ofMaster) throw noPty(`${path} is not the slave of ${masterPath}`);
+      await assertOwner(host, path);
+      return { path, slave: await pty.open(path, abi.SLAVE_FLAGS.classic) };
     }
-    return { path, slave: await pty.open(path, O_RDWR | O_NOCTTY | O_NDELAY) };
+    throw noPty('no classic master is free');
   });
+}
+
+/** Only grantpt, which Perl cannot call, gives a slave to an ordinary user. */
+async function assertOwner(host: Host, path: string): Promise<void> {
+  if (host.facts.uid === 0 || (await host.stat([path]))[0]?.value?.uid === host.facts.uid) return;
+  throw new OnptsError(
+    'UNSUPPORTED',
+    'On HP-UX onpts can open a pty of its own only as root.\nLog in as root for this: -H root@HOST.',
+  );
 }

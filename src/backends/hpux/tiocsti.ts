@@ -4,9 +4,10 @@ import type { Host } from '../../core/host.ts';
 import { quoted } from '../../core/text.ts';
 import { sleep } from '../../core/time.ts';
 import { readUint32 } from '../shared/integers.ts';
+import type { Groundwork } from '../shared/system-v.ts';
 import { FIONREAD } from './abi.ts';
 import { requestFromHeaders } from './headers.ts';
-import type { SlaveName } from './names.ts';
+import type { SlaveName } from './naming.ts';
 import { openClassicPty, openStreamsPty, type HpuxPty } from './own-pty.ts';
 
 /** `_IOW('t', 114, char)`, as on BSD and AIX. No HP-UX source confirms it. */
@@ -16,15 +17,14 @@ const PROOF = Buffer.from('x\n');
 const PROOF_LOOKS = 10;
 
 /** Finds the number of TIOCSTI, so that no guess is ever tried on somebody's terminal. */
-export function tiocstiFinder(host: Host): Record<SlaveName['family'], () => Promise<number>> {
-  const fromHeaders = once(() => requestFromHeaders(host, 'TIOCSTI'));
-  const candidate = async (): Promise<number> => overridden() ?? (await fromHeaders()) ?? CANDIDATE;
+export function tiocstiFinder(groundwork: Groundwork): Record<SlaveName['family'], () => Promise<number>> {
+  const { host } = groundwork;
 
   return {
     streams: once(async () => {
-      const request = await candidate();
-      if (request === (await fromHeaders())) return request;
-      const problem = await disprove(host, request, await openStreamsPty(host));
+      const request = await likelyTiocsti(host);
+      if (request === (await requestFromHeaders(host, 'TIOCSTI'))) return request;
+      const problem = await disprove(host, request, await openStreamsPty(groundwork));
       if (problem === undefined) return request;
       throw new OnptsError(
         'UNSUPPORTED',
@@ -34,8 +34,8 @@ export function tiocstiFinder(host: Host): Record<SlaveName['family'], () => Pro
 
     // TIOCSTI belongs to ldterm. The classic driver may refuse the number, or mean something else by it.
     classic: once(async () => {
-      const request = await candidate();
-      const problem = await disprove(host, request, await openClassicPty(host));
+      const request = await likelyTiocsti(host);
+      const problem = await disprove(host, request, await openClassicPty(groundwork));
       if (problem === undefined) return request;
       throw new OnptsError(
         'UNSUPPORTED',
@@ -43,6 +43,10 @@ export function tiocstiFinder(host: Host): Record<SlaveName['family'], () => Pro
       );
     }),
   };
+}
+
+export async function likelyTiocsti(host: Host): Promise<number> {
+  return overridden() ?? (await requestFromHeaders(host, 'TIOCSTI')) ?? CANDIDATE;
 }
 
 function overridden(): number | undefined {

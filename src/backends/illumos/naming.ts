@@ -7,7 +7,7 @@ import { numberedName, toTerminal } from '../shared/terminal.ts';
 const PLACEHOLDER = 'pts/0';
 
 /** /dev/pts lists the slaves allocated to this zone. The session that one controls tells a reused number. */
-export function illumosNaming(host: Host, processes: Processes): Naming {
+export function illumosNaming(host: Host, processes: Pick<Processes, 'scan'>): Naming {
   async function list(): Promise<Terminal[]> {
     const nodes = (await host.stat([`/dev/pts/${EACH}`], { noFollow: true, devicesOnly: true })).flatMap(
       ({ path, value }) => {

@@ -6,50 +6,26 @@ import type {
   ScanRequest,
   Unreadable,
 } from '../../core/backend.ts';
-import { EACH, type AtPath, type Host } from '../../core/host.ts';
-import { append } from '../../core/occupants.ts';
-import type { ProcessDetails } from '../../core/process-details.ts';
-import { baseName } from '../../core/text.ts';
-import { isGone, linkedFiles, malformed, pidIn, procfsOr, recordPaths, unreadable } from '../shared/procfs.ts';
-import { psProcesses, type PsDialect } from '../shared/ps.ts';
+import type { AtPath, Host } from '../../core/host.ts';
+import { isGone, malformed, recordPaths, unreadable } from '../shared/procfs.ts';
+import { findHolders } from './descriptors.ts';
 import { parseCred, parsePriv, parsePsinfo, privilegesBeyond } from './records.ts';
 
-const PS: PsDialect = {
-  options: [],
-  columns: { state: 's', command: 'comm', uids: ['ruid', 'uid'], gids: ['rgid', 'gid'] },
-  unseen: 'saved ids, supplementary groups and privileges',
-};
 const READ_ATTEMPTS = 4;
 
-export function illumosProcesses(host: Host): Processes {
-  const procfs: Processes = {
-    scan: (request) => scan(host, request),
-    credentials: (pids) => credentials(host, pids),
-    details: (pids) => details(host, pids),
-    openFiles: (pids) => linkedFiles(host, pids, 'path'),
-    blindSpots: () => Promise.resolve([]),
-  };
-  return procfsOr(host, 'psinfo', procfs, () => Promise.resolve(psProcesses(host, PS)));
+/** All that the policy needs, from procfs. */
+export function illumosProcesses(host: Host): Pick<Processes, 'scan' | 'credentials'> {
+  return { scan: (request) => scan(host, request), credentials: (pids) => credentials(host, pids) };
 }
 
 async function scan(host: Host, { terminals, pids, holders }: ScanRequest): Promise<ProcessTable> {
   // Descriptors first: a process that is born after that still shows as its parent's child.
-  const [descriptors, files] = await Promise.all([
-    // An entry of fd/ is no link. It has the type and device number of the open file.
-    holders ? host.stat(recordPaths(pids, `fd/${EACH}`), { devicesOnly: true }) : [],
-    readRecords(host, recordPaths(pids, 'psinfo')),
-  ]);
   const names = new Map<number | null, string>(terminals.map(({ device, name }) => [device, name]));
-  const gaps = [...descriptors, ...files].flatMap(({ path, errno }) =>
+  const held = holders ? await findHolders(host, names, pids) : undefined;
+  const files = await readRecords(host, recordPaths(pids, 'psinfo'));
+  const gaps = files.flatMap(({ path, errno }) =>
     errno === undefined || isGone(path, errno) ? [] : [unreadable(path, errno)],
   );
-
-  const holds = new Map<number, string[]>();
-  for (const { path, value } of descriptors) {
-    const name = value && names.get(value.device);
-    const isOurOwn = pidIn(path) === host.facts.pid && Number(baseName(path)) > 2;
-    if (name && !isOurOwn && !holds.get(pidIn(path))?.includes(name)) append(holds, pidIn(path), name);
-  }
 
   const entries: ProcessEntry[] = [];
   for (const { path, value } of files) {
@@ -60,11 +36,11 @@ async function scan(host: Host, { terminals, pids, holders }: ScanRequest): Prom
     const attachment = {
       hasTerminal: ttyDevice !== null,
       terminal: names.get(ttyDevice) ?? null,
-      holds: holds.get(pid) ?? [],
+      holds: held?.holds.get(pid) ?? [],
     };
     entries.push({ pid, parent, group, session, command, state, foregroundGroup: null, ...attachment });
   }
-  return { entries, gaps };
+  return { entries, gaps: gaps.concat(held?.gaps ?? []) };
 }
 
 /** Credentials belong to the whole process here, not to each thread. */
@@ -94,24 +70,8 @@ async function credentials(host: Host, pids: number[]): Promise<Map<number, Cred
   return found;
 }
 
-async function details(host: Host, pids: number[]): Promise<Map<number, ProcessDetails>> {
-  const [infos, directories] = await Promise.all([
-    readRecords(host, recordPaths(pids, 'psinfo')),
-    host.readLinks(recordPaths(pids, 'path/cwd')),
-  ]);
-  return new Map(
-    pids.map((pid, index) => {
-      const bytes = infos[index]?.value;
-      return [
-        pid,
-        { args: (bytes && parsePsinfo(bytes)?.args.match(/[^ ]+/g)) ?? null, cwd: directories[index]?.value ?? null },
-      ];
-    }),
-  );
-}
-
 /** A record gives EAGAIN while its process is in the middle of an exec. */
-async function readRecords(host: Host, patterns: string[]): Promise<AtPath<Buffer>[]> {
+export async function readRecords(host: Host, patterns: string[]): Promise<AtPath<Buffer>[]> {
   let files = await host.readFiles(patterns);
   for (let attempt = 1; attempt < READ_ATTEMPTS; attempt++) {
     const busy = files.filter(({ errno }) => errno === 'EAGAIN').map(({ path }) => path);

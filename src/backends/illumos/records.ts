@@ -6,14 +6,16 @@ import { stateOf } from '../shared/ps-output.ts';
 
 export type Psinfo = Pick<ProcessEntry, 'pid' | 'parent' | 'group' | 'session' | 'command' | 'state'> & {
   ttyDevice: number | null;
+  /** 0 is the global zone. */
+  zone: number;
   /** The first 79 characters, joined with spaces. */
   args: string;
 };
 
 /** A record has the data model of its reader, which its size tells. */
 const PSINFO_LAYOUTS = new Map([
-  [416, { ttydev: 72, deviceBytes: 8, fname: 136, psargs: 152, sname: 314 }],
-  [336, { ttydev: 56, deviceBytes: 4, fname: 88, psargs: 104, sname: 250 }],
+  [416, { ttydev: 72, deviceBytes: 8, fname: 136, psargs: 152, zoneid: 276, sname: 314 }],
+  [336, { ttydev: 56, deviceBytes: 4, fname: 88, psargs: 104, zoneid: 220, sname: 250 }],
 ]);
 
 export function parsePsinfo(bytes: Buffer): Psinfo | null {
@@ -34,6 +36,7 @@ export function parsePsinfo(bytes: Buffer): Psinfo | null {
     command: text(layout.fname, 16),
     state: bytes.readInt32LE(4) === 0 ? 'zombie' : stateOf(letter),
     ttyDevice: device === noDevice ? null : Number(device),
+    zone: bytes.readInt32LE(layout.zoneid),
     args: text(layout.psargs, 80),
   };
 }
@@ -58,15 +61,16 @@ export interface PrivilegeSets {
   effective: number[];
   inheritable: number[];
   permitted: number[];
+  limit: number[];
 }
 
 export function parsePriv(bytes: Buffer): PrivilegeSets | null {
   if (bytes.length < 12) return null;
   const [setCount, setWords] = [bytes.readUInt32LE(0), bytes.readUInt32LE(4)];
-  if (setCount < 3 || setWords === 0 || bytes.length < 12 + 4 * setCount * setWords) return null;
+  if (setCount < 4 || setWords === 0 || bytes.length < 12 + 4 * setCount * setWords) return null;
   const set = (position: number): number[] =>
     Array.from({ length: setWords }, (_, index) => bytes.readUInt32LE(12 + 4 * (position * setWords + index)));
-  return { effective: set(0), inheritable: set(1), permitted: set(2) };
+  return { effective: set(0), inheritable: set(1), permitted: set(2), limit: set(3) };
 }
 
 /** The numbers of the privileges held beyond `ordinary`. The first privilege is the highest bit of the first word. */

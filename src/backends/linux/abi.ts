@@ -38,7 +38,15 @@ const GENERIC: Abi = {
   termios: {
     size: 36,
     characters: 17,
-    slots: { interrupt: 0, otherSignals: [1, 10], kill: 3, endOfFile: 4, otherLineEnds: [11], literalNext: 15 },
+    slots: {
+      interrupt: 0,
+      otherSignals: [1, 10],
+      kill: 3,
+      endOfFile: 4,
+      otherLineEnds: [11],
+      extendedLineEnd: 16,
+      literalNext: 15,
+    },
     disabled: [0],
     local: { ISIG: 0x1, ICANON: 0x2, ECHO: 0x8, NOFLSH: 0x80, IEXTEN: 0x8000 },
   },
@@ -57,7 +65,15 @@ const POWERPC: Abi = {
   termios: {
     size: 44,
     characters: 16,
-    slots: { interrupt: 0, otherSignals: [1, 12], kill: 3, endOfFile: 4, otherLineEnds: [6], literalNext: 15 },
+    slots: {
+      interrupt: 0,
+      otherSignals: [1, 12],
+      kill: 3,
+      endOfFile: 4,
+      otherLineEnds: [6],
+      extendedLineEnd: 8,
+      literalNext: 15,
+    },
     disabled: [0],
     local: { ISIG: 0x80, ICANON: 0x100, ECHO: 0x8, NOFLSH: 0x80000000, IEXTEN: 0x400 },
   },

@@ -1,11 +1,10 @@
-import { isSameIdentity, type Injector, type Limits, type PtyKind, type Terminal } from '../../core/backend.ts';
+import { isSameIdentity, type Injector, type Limits, type Terminal } from '../../core/backend.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
 import { readUint32 } from '../shared/integers.ts';
-import { OwnPty, succeed } from '../shared/own-pty.ts';
 import { Slave, type SlaveDialect } from '../shared/slave.ts';
 import { toTerminal } from '../shared/terminal.ts';
-import { abiOf, O_NOCTTY, O_RDWR, O_WRONLY, SENDER_MARK, type Abi } from './abi.ts';
+import { abiOf, O_NOCTTY, O_WRONLY, SENDER_MARK } from './abi.ts';
 
 /** n_tty keeps 4,095 bytes. Past that TIOCSTI drops the byte and still returns 0. */
 const LIMITS: Limits = { capacity: 4095, burst: 4095, longestLine: 4095 };
@@ -45,7 +44,6 @@ export function linuxInjector(host: Host): Injector {
   return {
     obstacle: () => Promise.resolve(null),
     peek: (terminal) => Slave.peek(host, terminal, dialect),
-    ptyKinds: [{ name: 'pty', required: true, open: () => openOwnPty(host, abi) }],
 
     async open(terminal, takeTurn) {
       // While the slave is open its number cannot be reused, so it is opened before the wait for the lock.
@@ -84,20 +82,4 @@ function kernelRefusal(errno: string | undefined, release: string): OnptsError {
   return refuse(
     `The kernel refuses TIOCSTI (${errno ?? 'it is ignored'}). A seccomp filter or a security module may forbid it.`,
   );
-}
-
-function openOwnPty(host: Host, abi: Abi): ReturnType<PtyKind['open']> {
-  return OwnPty.build(host, async (pty) => {
-    const fromLibrary = await host.openPty();
-    if (fromLibrary.errno !== 'ENOSYS') {
-      const { master, path } = succeed('posix_openpt', fromLibrary);
-      pty.adopt(master);
-      return { path };
-    }
-    // What the C library does. devpts makes the opener the owner, so grantpt has nothing to do.
-    const master = await pty.open('/dev/ptmx', O_RDWR | O_NOCTTY);
-    succeed('unlockpt', await host.ioctl(master, abi.TIOCSPTLCK, Buffer.alloc(4)));
-    const { data } = succeed('ptsname', await host.ioctl(master, abi.TIOCGPTN, Buffer.alloc(4)));
-    return { path: `/dev/pts/${readUint32(host, data)}` };
-  });
 }

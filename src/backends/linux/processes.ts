@@ -8,7 +8,7 @@ import { parseStat, parseStatus, type StatRecord } from './records.ts';
 import { controllingTerminals } from './sessions.ts';
 import { isInNamespaceOf } from './user-namespaces.ts';
 
-const PS: PsDialect = {
+export const PS: PsDialect = {
   options: ['-L', '-ww'],
   columns: {
     state: 's',

@@ -1,7 +1,7 @@
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
 
-/** The lock on a terminal, for systems that cannot lock a device. Only root can write to its directory. */
+/** Root's lock on a terminal, for systems that cannot lock a device. Only root can write to its directory. */
 export class LockFile {
   readonly #host: Host;
   readonly #path: string;
@@ -15,6 +15,7 @@ export class LockFile {
   }
 
   async tryLock(): Promise<boolean> {
+    if (this.#fd !== undefined) return true;
     const host = this.#host;
     const { value: fd, errno } = await host.open(this.#path, this.#createFlags);
     if (errno !== undefined) throw this.#failure(errno);

@@ -33,7 +33,10 @@ export class OwnPty {
 }
 
 export function succeed<T>(step: string, outcome: Outcome<T>): T {
-  if (outcome.errno !== undefined)
-    throw new OnptsError('SYSTEM_ERROR', `Cannot open a new pty: ${step} failed (${outcome.errno}).`);
+  if (outcome.errno !== undefined) throw noPty(`${step} failed (${outcome.errno})`);
   return outcome.value;
+}
+
+export function noPty(problem: string): OnptsError {
+  return new OnptsError('SYSTEM_ERROR', `Cannot open a new pty: ${problem}.`);
 }

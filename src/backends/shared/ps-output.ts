@@ -42,6 +42,12 @@ export function parseNumber(text: string | undefined): number | null {
   return text !== undefined && /^-?\d{1,10}$/.test(text) ? Number(text) : null;
 }
 
+/** `[[dd-]hh:]mm:ss`, in seconds. */
+export function parseAge(text: string | undefined): number | null {
+  const [matched, days = 0, hours = 0, minutes, seconds] = /^(?:(?:(\d+)-)?(\d+):)?(\d+):(\d+)$/.exec(text ?? '') ?? [];
+  return matched ? ((Number(days) * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds) : null;
+}
+
 /** Ids in the order real, effective, saved, file system. The last two may be missing. */
 export function parseIdSet(words: string[]): IdSet | null {
   const ids = words.map(parseNumber);

@@ -4,7 +4,6 @@ import type { Host } from '../../core/host.ts';
 /** streamio(7) */
 export interface StreamsRequests {
   I_NREAD: number;
-  I_PUSH: number;
   I_FIND: number;
 }
 
@@ -29,7 +28,7 @@ export class Streams {
 
   /** Without the modules TIOCSTI goes on to the master's program and can wait there for ever. */
   async assertTerminalModules(fd: number, terminalName: string): Promise<void> {
-    const missing = await this.#missingModules(fd, terminalName);
+    const missing = await this.missingModules(fd, terminalName);
     if (missing.length === 0) return;
     throw new OnptsError(
       'UNSUPPORTED',
@@ -37,15 +36,8 @@ export class Streams {
     );
   }
 
-  /** Only for a pty of our own. In XPG4v2 mode the kernel has pushed the modules already. */
-  async pushTerminalModules(fd: number, path: string): Promise<void> {
-    for (const name of await this.#missingModules(fd, path)) {
-      const { errno } = await this.#host.ioctl(fd, this.#requests.I_PUSH, Buffer.from(`${name}\0`));
-      if (errno !== undefined) throw new OnptsError('SYSTEM_ERROR', `Cannot push ${name} on ${path} (${errno}).`);
-    }
-  }
-
-  async #missingModules(fd: number, terminalName: string): Promise<string[]> {
+  /** In the order in which they would be pushed. */
+  async missingModules(fd: number, terminalName: string): Promise<string[]> {
     const find = TERMINAL_MODULES.map((name) => this.#host.ioctl(fd, this.#requests.I_FIND, Buffer.from(`${name}\0`)));
     const answers = await Promise.all(find);
     if (answers.some(({ errno }) => errno === 'ENXIO')) throw hangupError(terminalName);

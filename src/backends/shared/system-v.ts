@@ -1,20 +1,25 @@
-import { isSameIdentity, type Injector, type Naming, type Terminal } from '../../core/backend.ts';
+import { isSameIdentity, type Backend, type Injector, type Processes, type Terminal } from '../../core/backend.ts';
+import { once } from '../../core/batch.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
-import type { Host } from '../../core/host.ts';
 import { sleep } from '../../core/time.ts';
+import { Claim } from './claims.ts';
 import { LockFile } from './lock-file.ts';
+import { senderMarker } from './sender-mark.ts';
 import { Slave, type SlaveDialect } from './slave.ts';
 
 /** What differs between the injectors of illumos and HP-UX. */
 export interface SystemVDialect {
   createFlags: number;
   slave(terminal: Terminal): SlaveDialect;
-  /** The number of TIOCSTI for this terminal. It is settled before the terminal is opened. */
+  /** The number of TIOCSTI for this terminal, or why it cannot work. It is settled before the terminal is opened. */
   typeRequest(terminal: Terminal): Promise<number>;
-  /** Throws if typing into the open terminal could block or be lost. */
+  /** Throws if a request to the open terminal could block or be lost. */
   assertTypable(fd: number, terminal: Terminal): Promise<void>;
   makeRoomForSignal(fd: number): Promise<unknown>;
 }
+
+/** The parts of a backend that its injector rests on. */
+export type Groundwork = Pick<Backend, 'host' | 'naming'> & { processes: Pick<Processes, 'scan' | 'credentials'> };
 
 const OPEN_ATTEMPTS = 5;
 
@@ -23,7 +28,12 @@ const OPEN_ATTEMPTS = 5;
  * live one that nobody else has open. So only a terminal that controls a session is opened, and only by the
  * sender whose turn it is.
  */
-export function systemVInjector(host: Host, naming: Naming, dialect: SystemVDialect): Omit<Injector, 'ptyKinds'> {
+export function systemVInjector(
+  { host, naming, processes }: Groundwork,
+  dialect: SystemVDialect,
+): Pick<Injector, 'open' | 'peek'> {
+  const markAsSender = senderMarker(host, dialect.createFlags);
+
   async function assertSameSession({ name, identity }: Terminal): Promise<void> {
     const current = await naming.find(name);
     if (!current || !isSameIdentity(current.identity, identity)) throw hangupError(name);
@@ -42,28 +52,38 @@ export function systemVInjector(host: Host, naming: Naming, dialect: SystemVDial
   }
 
   return {
-    obstacle: () => Promise.resolve(null),
-    peek: async (terminal) => (terminal.session === null ? null : Slave.peek(host, terminal, dialect.slave(terminal))),
+    async peek(terminal) {
+      if (terminal.session === null) return null;
+      await markAsSender(terminal.ownerUid);
+      return Slave.peek(host, terminal, dialect.slave(terminal));
+    },
 
-    async open(terminal, takeTurn) {
+    async open(terminal, takeTurn, purpose) {
       if (terminal.session === null) {
         throw new OnptsError(
           'HANGUP',
           `${terminal.name} controls no session: it has hung up, or is new and still locked.`,
         );
       }
-      const request = await dialect.typeRequest(terminal);
-      const lock = new LockFile(host, terminal.name, dialect.createFlags);
+      const request = once(() => dialect.typeRequest(terminal));
+      if (purpose === 'type') await request();
+      // The claim is for root and the owner alike. The lock file is all that the helper of onpts 0.1 knows.
+      const claim = new Claim(host, processes, terminal, dialect.createFlags);
+      const lock = host.facts.uid === 0 ? new LockFile(host, terminal.name, dialect.createFlags) : undefined;
       let slave: Slave | undefined;
-      const close = async (): Promise<void> => void (await Promise.all([slave?.close(), lock.release()]));
+      const close = async (): Promise<void> =>
+        void (await Promise.all([slave?.close(), claim.withdraw(), lock?.release()]));
       try {
-        await takeTurn({ tryLock: () => lock.tryLock(), holder: () => Promise.resolve(null) });
-        await assertSameSession(terminal);
+        await takeTurn({
+          tryLock: async () => (!lock || (await lock.tryLock())) && claim.tryToHold(),
+          holder: async () => (await claim.rivals())[0]?.pid ?? null,
+        });
+        await Promise.all([assertSameSession(terminal), markAsSender(terminal.ownerUid)]);
         const opened = (slave = await openSlave(terminal));
         await Promise.all([opened.verify(), assertSameSession(terminal), dialect.assertTypable(opened.fd, terminal)]);
         return {
           look: () => opened.look(),
-          type: (bytes) => opened.type(request, bytes),
+          type: async (bytes) => opened.type(await request(), bytes),
           makeRoomForSignal: async () => void (await dialect.makeRoomForSignal(opened.fd)),
           close,
         };

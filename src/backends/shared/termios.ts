@@ -12,6 +12,8 @@ export interface TermiosLayout {
     kill: number;
     endOfFile: number;
     otherLineEnds: number[];
+    /** VEOL2, which is sure to end a line only under IEXTEN. */
+    extendedLineEnd: number;
     otherSignals: number[];
     literalNext?: number;
   };
@@ -37,12 +39,13 @@ export function parseModes(host: Host, termios: Buffer, { characters, slots, dis
   const enabled = (list: number[]): number[] => list.flatMap((slot) => character(slot) ?? []);
 
   const lineMode = isOn(local.ICANON);
+  const ends = [slots.endOfFile, ...slots.otherLineEnds, ...(isOn(local.IEXTEN) ? [slots.extendedLineEnd] : [])];
   const newlines = [...(inputFlags & INLCR ? [] : [LF]), ...((inputFlags & (ICRNL | IGNCR)) === ICRNL ? [CR] : [])];
   return {
     lineMode,
     echo: isOn(local.ECHO),
     // Outside line mode System V keeps VMIN and VTIME in the slots of these characters.
-    lineEnds: [...newlines, ...(lineMode ? enabled([slots.endOfFile, ...slots.otherLineEnds]) : [])],
+    lineEnds: [...newlines, ...(lineMode ? enabled(ends) : [])],
     signals: isOn(local.ISIG) && !isOn(local.NOFLSH) ? enabled([slots.interrupt, ...slots.otherSignals]) : [],
     // Given with signals off too: ksh turns them off and acts on this character itself.
     interrupt: character(slots.interrupt),

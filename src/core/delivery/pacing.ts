@@ -14,38 +14,63 @@ const PACED_SHARE = 3 / 4;
 export class Pacer {
   #line = new LineCounter();
   #endOfFileMarks = 0;
+  /** What was left of our line when the program left line mode, while the kernel may still hide it. */
+  #stranded = 0;
+  #typedInRawMode = false;
+  /** The most that can be in the queue: what was there at the last look, and what was typed since. */
+  #used = 0;
+  /** Until a byte of ours has pushed it into view, somebody else's unfinished line may be there. */
+  #mayFollowStranger = true;
 
   get unfinishedLine(): number {
     return this.#line.length;
   }
 
   plan(bytes: Uint8Array, { unread, empty, modes, limits }: QueueState): Step {
-    if (!modes.lineMode) this.#line = new LineCounter();
+    if (!modes.lineMode) {
+      // A byte pushed it into view only if the program was out of line mode both before and after.
+      if (this.#typedInRawMode) this.#stranded = 0;
+      const unaccounted = limits.hidesLine ? Math.max(0, this.#used - unread) : 0;
+      this.#stranded = Math.min(this.#stranded + this.#line.length, unaccounted);
+      this.#line = new LineCounter();
+    }
+    this.#typedInRawMode = false;
     if (empty) this.#endOfFileMarks = 0;
 
     const ahead = bytes.subarray(0, limits.capacity + limits.longestLine + 1);
     const { typeable, firstLineEnd, stopsAt } = this.#lookAhead(ahead, modes, limits.longestLine);
     if (typeable === 0 && stopsAt) return { kind: stopsAt };
 
-    const used = unread + this.#line.length + this.#endOfFileMarks;
+    const used = (this.#used = unread + this.#line.length + this.#stranded + this.#endOfFileMarks);
     const free = limits.capacity - used;
     const paced = Math.floor(limits.capacity * PACED_SHARE);
-    const type = (length: number): Step => ({ kind: 'type', length: Math.min(length, typeable, limits.burst) });
+    // With echo on, a hidden line and a whole burst could overflow together. So we first type just enough to show it.
+    const isWary = limits.hidesLine && modes.echo && this.#mayFollowStranger;
+    const burst = Math.min(limits.burst, isWary ? (modes.lineMode ? firstLineEnd : 0) + 1 : Infinity);
+    const type = (length: number): Step => ({ kind: 'type', length: Math.min(length, typeable, burst) });
     if (typeable <= free) return type(typeable);
     if (paced - used >= paced / 3) return type(paced - used);
     // Only our unfinished line is in the queue, and nothing can be read until it ends. An end
     // that goes beyond the capacity is safe in line mode alone, so it gets a fresh look of its own.
     if (modes.lineMode && empty) return type(firstLineEnd < free ? firstLineEnd + 1 : Math.max(1, firstLineEnd));
-    return { kind: 'wait' };
+    // The stranded line is either still hidden or read already, and one more byte tells which.
+    return empty && this.#stranded > 0 ? type(1) : { kind: 'wait' };
   }
 
   /** Counts in raw mode too: the program may have switched to line mode since the last look. */
   record(typed: Uint8Array, modes: Modes): void {
+    this.#used += typed.length;
     // In raw mode only the last line matters.
     const lastEnd = modes.lineMode ? 0 : Math.max(0, ...modes.lineEnds.map((end) => typed.lastIndexOf(end)));
+    this.#typedInRawMode = !modes.lineMode && typed.length > 0;
+    let endedLine = false;
     for (const byte of typed.subarray(lastEnd)) {
-      if (this.#line.add(byte, modes) === 'end' && modes.lineMode && byte === modes.endOfFile) this.#endOfFileMarks++;
+      const effect = this.#line.add(byte, modes);
+      endedLine ||= effect !== 'text';
+      if (effect === 'end' && modes.lineMode && byte === modes.endOfFile) this.#endOfFileMarks++;
     }
+    if (endedLine) this.#stranded = 0;
+    if (endedLine || this.#typedInRawMode) this.#mayFollowStranger = false;
   }
 
   /** How many bytes come before a signal character or an overlong line, and where the current line ends. */

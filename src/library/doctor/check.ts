@@ -5,6 +5,8 @@ export interface Check {
   status: 'ok' | 'warning' | 'failed';
   detail: string;
   remedy: string | null;
+  /** The raw results, where the check is a measurement. Their form may change. */
+  measured?: Record<string, unknown>;
 }
 
 export function passed(name: string, detail: string): Check {

@@ -1,3 +1,4 @@
+import { probesFor } from '../../backends/platforms.ts';
 import { toOnptsError } from '../../core/errors.ts';
 import type { HostFacts } from '../../core/host.ts';
 import { VERSION } from '../../core/version.ts';
@@ -6,6 +7,7 @@ import type { Machine } from '../machine.ts';
 import type { CommonOptions } from '../options.ts';
 import { fromError, passed, type Check } from './check.ts';
 import { checkHelper, checkRelease } from './helper-checks.ts';
+import { measure } from './measure/measure.ts';
 import { prove } from './proof.ts';
 
 export interface Diagnosis {
@@ -67,11 +69,13 @@ async function examine(machine: Machine, options: CommonOptions): Promise<Check[
       ),
     );
   }
+  const probes = await probesFor(backend);
+  checks.push(...(await measure(backend, probes, options)));
   if (privilege.status === 'failed')
     return [...checks, { name: 'proof', status: 'failed', detail: 'not tried, for lack of privilege', remedy: null }];
 
-  for (const kind of backend.injector.ptyKinds) {
-    const name = backend.injector.ptyKinds.length > 1 ? `proof (${kind.name})` : 'proof';
+  for (const kind of probes.ptyKinds) {
+    const name = probes.ptyKinds.length > 1 ? `proof (${kind.name})` : 'proof';
     const onError = (error: unknown): Check =>
       fromError(name, kind.required ? 'failed' : 'warning', toOnptsError(error));
     checks.push(await prove(machine, kind, options).then((detail) => passed(name, detail), onError));

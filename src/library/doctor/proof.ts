@@ -1,4 +1,5 @@
-import type { PtyKind, Terminal } from '../../core/backend.ts';
+import type { PtyKind } from '../../backends/shared/probes.ts';
+import type { Terminal } from '../../core/backend.ts';
 import type { Stroke, Typist } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError } from '../../core/errors.ts';
@@ -30,7 +31,7 @@ export async function prove(machine: Machine, kind: PtyKind, options: CommonOpti
     const terminal = await machine.backend.naming.find(pty.path);
     if (!terminal) throw failed(`${pty.path} is not among the terminals in use`);
     const pid = parseInt(pidLine.toString(), 10);
-    await assertEnumerated(machine, terminal, pid);
+    const ids = await assertEnumerated(machine, terminal, pid);
 
     ({ typist } = await machine.openRoute(await machine.standAmong([terminal]), [terminal]));
     async function* script(): AsyncGenerator<Stroke> {
@@ -44,7 +45,7 @@ export async function prove(machine: Machine, kind: PtyKind, options: CommonOpti
       readUntil((bytes) => bytes.length >= PAYLOAD.length),
     );
     if (!echoed.equals(PAYLOAD)) throw failed('what came back differs from what was typed');
-    return `typed ${countOf(PAYLOAD.length, 'byte')} into ${terminal.name} and read them back; found the reader, process ${pid}, with the right ids`;
+    return `typed ${countOf(PAYLOAD.length, 'byte')} into ${terminal.name} and read them back; found the reader, process ${pid}, ${ids}`;
   } finally {
     clearTimeout(release);
     reader.end();
@@ -52,7 +53,7 @@ export async function prove(machine: Machine, kind: PtyKind, options: CommonOpti
   }
 }
 
-async function assertEnumerated({ backend, host }: Machine, terminal: Terminal, pid: number): Promise<void> {
+async function assertEnumerated({ backend, host }: Machine, terminal: Terminal, pid: number): Promise<string> {
   const { uid, gid } = host.facts;
   const [{ entries, gaps }, credentials] = await Promise.all([
     backend.processes.scan({ terminals: [terminal] }),
@@ -64,9 +65,12 @@ async function assertEnumerated({ backend, host }: Machine, terminal: Terminal, 
     );
   }
   const threads = credentials.get(pid);
+  // Root types without the policy's look at the ids, which some ps cannot show.
+  if (uid === 0 && threads && !Array.isArray(threads) && threads.withheld) return 'whose ids are not shown';
   if (!Array.isArray(threads)) throw failed(`the reader's ids cannot be seen (${threads?.problem ?? 'it has exited'})`);
   if (!threads.every(({ uids, gids }) => uids.effective === uid && gids.effective === gid))
     throw failed(`the reader does not show uid ${uid} and gid ${gid}`);
+  return 'with the right ids';
 }
 
 function collector(reader: Channel): (isEnough: (bytes: Buffer) => boolean) => Promise<Buffer> {

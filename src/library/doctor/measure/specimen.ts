@@ -1,0 +1,78 @@
+import type { PtyKind, Requests } from '../../../backends/shared/probes.ts';
+import { succeed } from '../../../backends/shared/own-pty.ts';
+import { toTerminal } from '../../../backends/shared/terminal.ts';
+import type { Backend, QueueState, Terminal } from '../../../core/backend.ts';
+import type { Patience } from '../../../core/delivery/typist.ts';
+import { Wait } from '../../../core/delivery/wait.ts';
+import { OnptsError } from '../../../core/errors.ts';
+import type { IoctlAnswer, Outcome } from '../../../core/host.ts';
+import { lastLine } from '../../../core/text.ts';
+
+/** As the leader of a new session, the shell acquires the terminal by opening it. It reads nothing there. */
+const OCCUPANT = 'exec 3<&0 <"$1" && echo $$ && read end <&3';
+/** stty knows this system's termios from its own headers, so it is a witness against the backend's idea of it. */
+const STTY = 'exec <"$1"; shift; for setting do stty $setting || echo "$setting"; done';
+const TCIOFLUSH = 2;
+
+/** A pty of doctor's own, with a session on it, to be overfilled and reset at will. */
+export interface Specimen {
+  terminal: Terminal;
+  /** The session leader. */
+  pid: number;
+  requests: Requests;
+  ioctl(request: number, argument: Buffer): Promise<Outcome<IoctlAnswer>>;
+  /** Applies settings such as `-echo` or `intr ^A`, and gives those that stty rejects. */
+  stty(settings: string[]): Promise<string[]>;
+  /** Types with no pacing, and gives the error that stopped it. */
+  type(text: string): Promise<string | undefined>;
+  flush(): Promise<Outcome<unknown>>;
+  /** The queue and modes as a sender sees them. */
+  look(): Promise<QueueState>;
+}
+
+export async function withSpecimen<T>(
+  { host, injector }: Backend,
+  kind: PtyKind,
+  patience: Patience,
+  work: (specimen: Specimen) => Promise<T>,
+): Promise<T> {
+  const requests = await kind.requests();
+  const pty = await kind.open();
+  const { path } = pty;
+  const opened = await host.open(path, kind.slaveFlags);
+  const occupant = host.start(['/bin/sh', '-c', OCCUPANT, 'sh', path]);
+  try {
+    const fd = succeed(`open ${path}`, opened);
+    const terminal = toTerminal(path.slice('/dev/'.length), path, succeed('fstat', await host.fstat(fd)), null);
+    const greeting = await new Wait(`a shell to start on ${path}`, patience).for(
+      occupant.output[Symbol.asyncIterator]().next(),
+    );
+    if (greeting.done) throw unmeasurable(`no shell starts on ${path} (${lastLine(occupant.diagnostics())})`);
+
+    return await work({
+      terminal,
+      pid: parseInt(greeting.value.toString(), 10),
+      requests,
+      ioctl: (request, argument) => host.ioctl(fd, request, argument),
+      async stty(settings) {
+        const { status, stdout } = await host.run(['/bin/sh', '-c', STTY, 'sh', path, ...settings]);
+        return status === 0 ? settings.filter((setting) => stdout.toString().split('\n').includes(setting)) : settings;
+      },
+      type: async (text) => (await host.ioctlEachByte(fd, requests.TIOCSTI, Buffer.from(text))).errno,
+      // Output too: nobody reads the echo, and stty would wait for that.
+      flush: () => host.ioctl(fd, requests.TCFLSH, TCIOFLUSH),
+      async look() {
+        const state = await injector.peek(terminal);
+        if (!state) throw unmeasurable(`the queue of ${path} cannot be seen`);
+        return state;
+      },
+    });
+  } finally {
+    occupant.end();
+    await Promise.all([opened.value === undefined || host.close(opened.value), pty.close()]);
+  }
+}
+
+export function unmeasurable(problem: string): OnptsError {
+  return new OnptsError('SYSTEM_ERROR', `Not measured: ${problem}.`);
+}

@@ -1,0 +1,82 @@
+import { OnptsError } from '../../src/core/errors.ts';
+import { attempt, fail } from './errno.js';
+import { runProgram, startProgram } from './programs.js';
+
+const DIRECTORIES = ['/export/home', '/tmp'];
+
+/** The Host interface of a simulated kernel, with `self` as the agent. */
+export function hostFor(kernel, self, name) {
+  const table = new Map();
+  let lastFd = 2;
+  const at = (fd) => table.get(fd) ?? fail('EBADF');
+  const whileAlive =
+    (work) =>
+    async (...args) => {
+      if (!kernel.processes.has(self.pid)) throw new OnptsError('HOST_UNREACHABLE', 'Lost the connection: it closed.');
+      return work(...args);
+    };
+  const call = (work) => whileAlive((...args) => attempt(() => work(...args)));
+
+  function atPaths(patterns, visit) {
+    return patterns.flatMap((pattern) => {
+      const split = pattern.indexOf('\0');
+      if (split < 0) return [{ path: pattern, ...attempt(() => visit(pattern)) }];
+      const [start, rest] = [pattern.slice(0, split), pattern.slice(split + 1)];
+      const { value, errno } = attempt(() => kernel.numberedEntries(start, self));
+      const paths = value?.map((entry) => start + entry + rest);
+      return errno ? [{ path: start, errno }] : atPaths(paths, visit);
+    });
+  }
+
+  function status(path) {
+    if (DIRECTORIES.includes(path)) return { filesystem: 1, inode: 2, mode: 0o040755, uid: 0, device: 0 };
+    return kernel.files.get(path)?.status ?? kernel.stat(path, self);
+  }
+
+  function ioctl(fd, request, argument, pointee) {
+    const open = at(fd);
+    const data = typeof argument === 'number' ? Buffer.alloc(0) : Buffer.from(argument);
+    kernel.calls.push({ pty: open.pty, request });
+    return { returned: kernel.ioctl(open, request, data, pointee) ?? 0, data };
+  }
+
+  const [[, uid], [, gid]] = [self.uids, self.gids];
+  return {
+    name,
+    facts: { ...kernel.facts, pid: self.pid, uid, gid, route: name ? 'ssh agent' : 'local agent' },
+    readFiles: whileAlive((patterns) =>
+      atPaths(patterns, (path) => kernel.files.get(path)?.bytes ?? kernel.read(path, self)),
+    ),
+    readLinks: whileAlive((patterns) => atPaths(patterns, (path) => kernel.readLink(path, self))),
+    stat: whileAlive((patterns, { devicesOnly } = {}) =>
+      atPaths(patterns, status).filter(({ value }) => !devicesOnly || !value || value.mode >> 12 === 2),
+    ),
+    listDirectory: call((directory) =>
+      [...kernel.files.keys(), ...kernel.nodes()]
+        .filter((path) => path.slice(0, path.lastIndexOf('/')) === directory)
+        .map((path) => path.slice(directory.length + 1)),
+    ),
+    realPath: call((path) => (status(path), path)),
+    remove: call((path) => kernel.remove(path, self) ?? null),
+    open: call((path, flags) => (table.set(lastFd + 1, kernel.open(path, flags, self)), ++lastFd)),
+    openPty: call(() => fail('ENOSYS')),
+    fstat: call((fd) => at(fd).file?.status ?? kernel.statusOf(at(fd).pty, at(fd).isMaster)),
+    // Perl's flock is an fcntl lock here, which a device does not take.
+    tryLock: call((fd) => ((at(fd).file ?? fail('EINVAL')).lockedBy ??= self) === self),
+    ioctl: call(ioctl),
+    ioctlEachByte: whileAlive((fd, request, bytes) => {
+      for (const [count, byte] of bytes.entries()) {
+        const { errno } = attempt(() => ioctl(fd, request, Buffer.of(byte)));
+        if (errno) return { count, errno };
+      }
+      return { count: bytes.length };
+    }),
+    close: whileAlive((fd) => void (kernel.close(table.get(fd)), table.delete(fd))),
+    run: whileAlive((argv, { env = {} } = {}) => {
+      const { status = 0, stdout = '', stderr = '' } = runProgram(kernel, self, argv, env);
+      return { status, stdout: Buffer.from(stdout), stderr };
+    }),
+    start: (argv) => startProgram(kernel, self, argv),
+    disconnect: async () => kernel.exit(self),
+  };
+}

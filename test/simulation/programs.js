@@ -1,0 +1,76 @@
+// The programs that onpts runs on a simulated machine. Scripts are known by their arguments, and not interpreted.
+import { Mailbox } from '../../src/core/mailbox.ts';
+import { attempt } from './errno.js';
+
+const PROGRAMS = {
+  ps: ({ kernel, env }, args) => kernel.ps(args, env),
+
+  /** Whether an ordinary user may run it is unconfirmed. */
+  fuser({ kernel, child }, [path]) {
+    if (child.uids[1] !== 0) return { status: 1, stderr: 'fuser: not permitted' };
+    const target = kernel.slaveAt(path) ?? kernel.files.get(path);
+    if (!target) return { status: 1, stderr: `${path}: fuser: could not stat the file` };
+    const pids = kernel.holdersOf(target).map(({ pid }) => String(pid).padStart(9));
+    return { stdout: `${pids.join('')}\n`, stderr: `${path}: ${'o'.repeat(pids.length)}\n` };
+  },
+
+  id({ kernel: { accounts }, child }, args) {
+    const own = Object.keys(accounts).find((user) => accounts[user].uid === child.uids[0]);
+    const name = args.find((word) => word !== '-G') ?? own;
+    if (!accounts[name]) return { status: 1, stderr: `id: invalid user name: "${name}"` };
+    const { uid, gid, groups } = accounts[name];
+    return { stdout: args[0] === '-G' ? `${groups.join(' ')}\n` : `uid=${uid}(${name}) gid=${gid}(users)\n` };
+  },
+
+  /** Applies each setting to a terminal with stty, and prints those that stty rejects. */
+  '/bin/sh'({ kernel }, [, , , path, ...settings]) {
+    const rejected = settings.filter((setting) => !kernel.slaveAt(path).set(setting));
+    return { stdout: rejected.map((setting) => `${setting}\n`).join('') };
+  },
+
+  /** Prints its version, or opens a device and makes one ioctl with a name as the argument. */
+  perl({ kernel, child }, [, , path, flags, request, name]) {
+    if (path === undefined) return { stdout: '5.008008' };
+    const { errno } = attempt(() =>
+      kernel.ioctl(kernel.open(path, Number(flags), child), Number(request), Buffer.from(`${name}\0`)),
+    );
+    return errno ? { status: 1, stderr: errno } : {};
+  },
+};
+
+/** Runs to its end, in the session of `parent`. */
+export function runProgram(kernel, parent, [command, ...args], env) {
+  if (!PROGRAMS[command]) return { status: 127, stderr: `${command}: not found` };
+  const { pid, uids, gids, group, session } = parent;
+  const child = kernel.spawn({ parent: pid, uids, gids, group, session, command });
+  try {
+    return PROGRAMS[command]({ kernel, child, env }, args);
+  } finally {
+    kernel.exit(child);
+  }
+}
+
+/**
+ * The one program that can be started: doctor's reader. It leads a new session, takes the slave in its last argument
+ * as its terminal unless a session has it, prints its pid, and at a word from its input copies what it reads.
+ */
+export function startProgram(kernel, { pid, uids, gids }, argv) {
+  const output = new Mailbox();
+  const pty = kernel.slaveAt(argv.at(-1));
+  const entry = pty && kernel.spawn({ parent: pid, uids, gids, terminal: pty.session ? null : pty, holds: [pty] });
+  let timer;
+  if (entry) {
+    pty.setMode('raw');
+    output.put(Buffer.from(`${entry.pid}\n`));
+  } else output.close();
+  return {
+    output,
+    write: () => entry && (timer ??= setInterval(() => output.put(pty.read(Infinity)), 1)),
+    end() {
+      clearInterval(timer);
+      output.close();
+      if (entry) kernel.exit(entry);
+    },
+    diagnostics: () => (entry ? '' : `${argv[0]}: not found`),
+  };
+}
