@@ -40,7 +40,9 @@ describe("doctor's measurements", () => {
       [true, 'ENOTTY', 'ENOTTY'],
     );
     assert.deepEqual([found.ps.detail, found.ps.measured.tty], ['has no column pgid', 'pts/0']);
-    const { headers, files } = found.system.measured;
+    const { headers, files, ps } = found.system.measured;
+    assert.match(ps.zombie, /Z +\? +0 <defunct>/);
+    assert.equal(found['hang-up'].measured.errno, 'EIO');
     assert.deepEqual([headers.TIOCSTI, headers.ISPTM, files['/usr/bin/sudo']], ['0x80017472', null, null]);
     assert.match(files['/dev/pts/tb'], /device 0x59000001/);
   });
@@ -63,6 +65,13 @@ describe("doctor's measurements", () => {
       assert.deepEqual([ok, check.status], [false, 'failed']);
     });
   }
+
+  it('warns of a terminal that does not show its hang-up', async () => {
+    const kernel = new Hpux();
+    kernel.hangUp = (pty) => (pty.hasMaster = false);
+    const { ok, 'hang-up': check } = await examine(kernel);
+    assert.deepEqual([ok, check.status, check.detail], [true, 'warning', 'a terminal that has hung up still answers']);
+  });
 
   it('warns where it cannot measure, and goes on to the proof', async () => {
     const { ok, limits, proof } = await examine(refusing(new Hpux(), 0x20005407));

@@ -28,9 +28,16 @@ const PROGRAMS = {
     return { stdout: rejected.map((setting) => `${setting}\n`).join('') };
   },
 
-  /** Prints its version, or opens a device and makes one ioctl with a name as the argument. */
-  perl({ kernel, child }, [, , path, flags, request, name]) {
-    if (path === undefined) return { stdout: '5.008008' };
+  /** Prints its version, runs ps on a zombie, or opens a device and makes one ioctl with a name as the argument. */
+  perl({ kernel, child, env }, [, , ...operands]) {
+    if (operands.length === 0) return { stdout: '5.008008' };
+    if (operands[0] === 'ps') {
+      const zombie = kernel.spawn({ parent: child.pid, state: 'Z' });
+      const result = kernel.ps([...operands.slice(1), '-p', `${zombie.pid}`], env);
+      kernel.exit(zombie);
+      return result;
+    }
+    const [path, flags, request, name] = operands;
     const { errno } = attempt(() =>
       kernel.ioctl(kernel.open(path, Number(flags), child), Number(request), Buffer.from(`${name}\0`)),
     );

@@ -1,10 +1,12 @@
 import type { Backend } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
+import { lastLine, printable } from '../../core/text.ts';
 import { hex, inventory, query, type Probes, type Requests } from '../shared/probes.ts';
+import { runPs, type PsDialect } from '../shared/ps.ts';
 import * as abi from './abi.ts';
 import { requestFromHeaders } from './headers.ts';
 import { openClassicPty, openStreamsPty } from './own-pty.ts';
-import { hpuxPs } from './processes.ts';
+import { hpuxPs } from './ps.ts';
 import { likelyTiocsti } from './tiocsti.ts';
 
 const ANY_PTY = {
@@ -22,6 +24,7 @@ const FILES = [
 
 export function createProbes(backend: Backend): Probes {
   const { host } = backend;
+  const ps = hpuxPs(host);
   const requests = (queries: Requests['queries']) => async (): Promise<Requests> => ({
     TIOCSTI: await likelyTiocsti(host),
     TCFLSH: abi.TCFLSH,
@@ -44,14 +47,33 @@ export function createProbes(backend: Backend): Probes {
         requests: requests(ANY_PTY),
       },
     ],
-    ps: hpuxPs(host),
+    ps,
     otherColumns: 'ruser group rgroup sgid addr cls cpu flags intpri nice pri prmid prmgrp pset wchan'.split(' '),
     evidence: async () => ({
       ...(await inventory(host, FILES, ['/dev/pts', '/dev/pty', '/dev/ptym'])),
+      ps: await psSamples(host, ps),
       headers: await headerNumbers(host),
       fuser: await host.run(['fuser', '/dev/null']).then(({ status }) => `exits with status ${status}`),
     }),
   };
+}
+
+/** Leaves a zombie, prints its row, and exits. */
+const ZOMBIE = '$p = fork or exit; sleep 1; system @ARGV, "-p", $p';
+
+/** How ps prints a zombie, and the terminal of each login beside the name of its server, such as telnetd. */
+async function psSamples(host: Host, ps: PsDialect): Promise<Record<string, unknown>> {
+  const format = ['pid', 'state', 'tty', 'uid', 'comm'].flatMap((column) => ['-o', `${column}=`]);
+  const [zombie, listed] = await Promise.all([
+    host.run(['perl', '-e', ZOMBIE, 'ps', ...format], { env: ps.env }),
+    runPs(host, ps, ['tty', 'comm']),
+  ]);
+  const rows = new Map((Array.isArray(listed) ? listed : []).map((row) => [row.pid, row]));
+  const logins = [...rows.values()].flatMap(({ parent, columns: [tty = '?'] }) => {
+    const [parentsTty, server] = rows.get(parent)?.columns ?? [];
+    return tty !== '?' && parentsTty !== tty ? printable(`${tty} under ${server}`) : [];
+  });
+  return { zombie: lastLine(zombie.stdout.toString()), logins };
 }
 
 async function headerNumbers(host: Host): Promise<Record<string, string | null>> {

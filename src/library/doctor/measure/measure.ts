@@ -5,6 +5,7 @@ import { toOnptsError } from '../../../core/errors.ts';
 import { throwIfAborted } from '../../../core/time.ts';
 import { fromError, passed, type Check } from '../check.ts';
 import { toCheck, type Finding } from './finding.ts';
+import { measureHangUp } from './hang-up.ts';
 import { measureLimits } from './limits.ts';
 import { measureModes } from './modes.ts';
 import { measurePs } from './ps.ts';
@@ -52,6 +53,7 @@ async function measureKind(backend: Backend, probes: Probes, kind: PtyKind, pati
         ? await check(nameOf('limits'), measureLimits(specimen))
         : passed(nameOf('limits'), `not measured, since TIOCSTI is refused to uid ${backend.host.facts.uid} here`),
       await check(nameOf('ps'), measurePs(backend.host, probes, specimen.pid)),
+      await check(nameOf('hang-up'), measureHangUp(specimen)),
     ];
   }).catch((error: unknown) => [unmeasured(nameOf('measurements'), error)]);
 }

@@ -2,6 +2,7 @@ import type { PtyKind, Requests } from '../../../backends/shared/probes.ts';
 import { succeed } from '../../../backends/shared/own-pty.ts';
 import { toTerminal } from '../../../backends/shared/terminal.ts';
 import type { Backend, QueueState, Terminal } from '../../../core/backend.ts';
+import { once } from '../../../core/batch.ts';
 import type { Patience } from '../../../core/delivery/typist.ts';
 import { Wait } from '../../../core/delivery/wait.ts';
 import { OnptsError } from '../../../core/errors.ts';
@@ -28,6 +29,8 @@ export interface Specimen {
   flush(): Promise<Outcome<unknown>>;
   /** The queue and modes as a sender sees them. */
   look(): Promise<QueueState>;
+  /** Closes the master, and gives the owner of the slave's node after that, if there still is one. */
+  hangUp(): Promise<number | null>;
 }
 
 export async function withSpecimen<T>(
@@ -39,6 +42,7 @@ export async function withSpecimen<T>(
   const requests = await kind.requests();
   const pty = await kind.open();
   const { path } = pty;
+  const closeMaster = once(() => pty.close());
   const opened = await host.open(path, kind.slaveFlags);
   const occupant = host.start(['/bin/sh', '-c', OCCUPANT, 'sh', path]);
   try {
@@ -66,10 +70,14 @@ export async function withSpecimen<T>(
         if (!state) throw unmeasurable(`the queue of ${path} cannot be seen`);
         return state;
       },
+      async hangUp() {
+        await closeMaster();
+        return (await host.stat([path]))[0]?.value?.uid ?? null;
+      },
     });
   } finally {
     occupant.end();
-    await Promise.all([opened.value === undefined || host.close(opened.value), pty.close()]);
+    await Promise.all([opened.value === undefined || host.close(opened.value), closeMaster()]);
   }
 }
 
