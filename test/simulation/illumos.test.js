@@ -5,6 +5,7 @@ import { Pacer } from '../../src/core/delivery/pacing.ts';
 import { backendFor } from '../../src/backends/platforms.ts';
 import { doctor } from '../../src/library/doctor/doctor.ts';
 import { send } from '../../src/library/send.ts';
+import { failure } from '../support/outcome.js';
 import { inChunks, numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -187,11 +188,13 @@ describe('the queue of simulated illumos', () => {
   it('leaves room for the bytes that wait uncounted for VMIN', async () => {
     const world = simulatedWorld(new Illumos());
     const reader = world.reader({ echo: true, held: true, min: 250 });
-    const text = numberedLines(2400);
-    const sending = send(reader.name, null, { ...world.options, input: Readable.from(inChunks(text, [1999, 298])) });
-    await until(() => reader.pty.unread > 1000);
+    const text = Buffer.from('x\n'.repeat(1200));
+    const input = Readable.from(inChunks(text, [1748, 250, 290]));
+    const { bytesTyped } = await failure(
+      send(reader.name, null, { ...world.options, input, timeoutMs: 500 }),
+      'TIMEOUT',
+    );
     reader.release();
-    await sending;
-    assertSameBytes(await reader.allReceived(), text);
+    assertSameBytes(await reader.allReceived(), text.subarray(0, bytesTyped));
   });
 });
