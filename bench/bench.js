@@ -7,7 +7,7 @@ import { LINUX } from '../src/backends/platforms.ts';
 import { HELPER_SCRIPT, launcherIn } from '../src/helper/locations.ts';
 import { HOSTS_AT_ONCE } from '../src/library/fleet.ts';
 import { launcherText } from '../src/setup/launcher.ts';
-import { sudoersText } from '../src/setup/layout.ts';
+import { dropInText } from '../src/setup/drop-in-text.ts';
 import { afterTest, cleanUp } from '../test/support/cleanup.js';
 import { arbitraryBytes, MiB } from '../test/support/payload.js';
 import { bash, grant, run, succeeds } from '../test/support/run.js';
@@ -45,7 +45,7 @@ function emptyRoute(user) {
     `process.exitCode = 1;
     require('child_process').spawn('sudo', ['-n', '${launcher}']).stdout.on('data', () => process.exit(0));`,
   );
-  sudoRule(sudoersText(launcher, [user]));
+  sudoRule(dropInText(launcher, '/nonexistent', [{ kind: 'user', name: user }]));
   return ['node', client];
 }
 

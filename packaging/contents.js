@@ -1,12 +1,13 @@
 // What the packages hold. The helper's launcher comes from the code of `onpts setup`, and so do the sudo rules, which
 // are written at installation to fit the sudo that is there.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { LINUX } from '../src/backends/platforms.ts';
 import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import {
+  builtHelper,
   bundleOf,
   COMMAND_SCRIPT,
   HELPER_SCRIPT,
@@ -14,7 +15,6 @@ import {
   PACKAGE_DIRECTORY,
   PACKAGE_GROUP,
 } from '../src/helper/locations.ts';
-import { AGENT_FILE } from '../src/hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInPaths } from '../src/setup/layout.ts';
@@ -25,7 +25,11 @@ import { template, tool } from './tree.js';
 
 const [SETUP, PACKAGE] = ['onpts', 'onpts-package'].map((owner) => dropInPaths(LINUX.sudoersDirectories[0], owner));
 export const FORMER_DROP_IN = PACKAGE.formerPath;
-const BUNDLES = [COMMAND_SCRIPT, HELPER_SCRIPT].map(bundleOf);
+/** By their installed names, what they are built as. */
+const BUNDLES = {
+  [bundleOf(COMMAND_SCRIPT)]: bundleOf(COMMAND_SCRIPT),
+  [bundleOf(HELPER_SCRIPT)]: builtHelper('linux'),
+};
 const names = {
   GROUP: PACKAGE_GROUP,
   LAUNCHER: launcherIn(PACKAGE_DIRECTORY),
@@ -43,7 +47,8 @@ export const AFTER_PURGE = template('after-purge.sh', names);
 /** What runs on every system. `prefix` is such as /usr. */
 export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node') {
   const directory = `${prefix}/lib/onpts`;
-  for (const name of [...BUNDLES, HELPER_SCRIPT, 'oclif.cjs', AGENT_FILE])
+  const programs = readdirSync('dist').filter((name) => name.endsWith('.pl'));
+  for (const name of [bundleOf(COMMAND_SCRIPT), HELPER_SCRIPT, 'oclif.cjs', ...programs])
     tree.copy(`dist/${name}`, `${directory}/${name}`);
   tree.write(
     `${directory}/${COMMAND_SCRIPT}`,
@@ -60,8 +65,9 @@ export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
   addPortableFiles(tree, '/usr', node);
   tree.copy(join(runtime, 'bin/node'), node, 0o755);
   tree.copy(loadLibc().addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
-  for (const bundle of BUNDLES)
-    tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${bundle}`));
+  tree.copy(`dist/${builtHelper('linux')}`, `${PACKAGE_DIRECTORY}/${bundleOf(HELPER_SCRIPT)}`);
+  for (const [bundle, built] of Object.entries(BUNDLES))
+    tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${built}`));
   tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
   tree.write(names.CONFIGURE, configureScript());
   tree.write('/usr/share/man/man1/onpts.1.gz', gzipSync(readFileSync('dist/onpts.1'), { level: 9 }));

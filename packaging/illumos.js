@@ -2,8 +2,10 @@
 // Node: `onpts setup` installs it.
 import { readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ILLUMOS } from '../src/backends/platforms.ts';
 import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import { VERSION } from '../src/core/version.ts';
+import { builtHelper } from '../src/helper/locations.ts';
 import { addPortableFiles, licences } from './contents.js';
 import { tool } from './tree.js';
 
@@ -13,6 +15,8 @@ const LICENCE = 'share/doc/onpts/LICENSE';
 
 function addFiles(tree, prefix) {
   addPortableFiles(tree, prefix);
+  const helper = builtHelper(ILLUMOS.agentHelper);
+  tree.copy(`dist/${helper}`, `${prefix}/lib/onpts/${helper}`);
   tree.copy('dist/onpts.1', `${prefix}/share/man/man1/onpts.1`);
   tree.write(`${prefix}/share/zsh/site-functions/_onpts`, `${COMPLETION_SCRIPTS.zsh}\n`);
   tree.write(`${prefix}/${LICENCE}`, licences());

@@ -11,25 +11,31 @@ process.chdir(`${import.meta.dirname}/..`);
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 
+const { builtHelper } = await tsImport('../src/helper/locations.ts', import.meta.url);
 const common = { bundle: true, platform: 'node', target: 'node20.19', metafile: true, logLevel: 'warning' };
+// A getter, so that only the dependency that asks pays for it.
+const ownUrl =
+  '"use strict";\nconst own = { get url() { return require("node:url").pathToFileURL(__filename).href; } };';
 // CommonJS starts several milliseconds sooner than a module does.
 const script = (entry, outfile, extra) =>
   build({
     ...common,
     entryPoints: [entry],
     outfile,
-    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'ownUrl' },
+    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'own.url' },
     ...extra,
   });
 
 const builds = await Promise.all([
   script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   script('src/start/start.ts', 'dist/helper.cjs'),
-  script('src/main.ts', 'dist/onpts.bundle.cjs', { minify: true, plugins: [commandsModule] }),
+  script('src/main.ts', 'dist/onpts.bundle.cjs', { minify: true, banner: { js: ownUrl }, plugins: [commandsModule] }),
   // Not minified: an admin should be able to read what runs as root.
-  script('src/helper/main.ts', 'dist/helper.bundle.cjs'),
+  ...readdirSync('src/helper/entries').map((file) =>
+    script(`src/helper/entries/${file}`, `dist/${builtHelper(basename(file, '.ts'))}`),
+  ),
   script('src/cli/parsing/oclif-parser.ts', 'dist/oclif.cjs', {
-    banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
+    banner: { js: ownUrl },
     // oclif reaches for these only to run commands from source.
     external: ['typescript', 'ts-node', 'tsx'],
   }),

@@ -30,6 +30,7 @@ const FILES = [
     `${PACKAGE_DIRECTORY}, /etc/sudoers.d/${PACKAGE_DROP_IN}`,
     `What the packages install. Their rule grants the group ${PACKAGE_GROUP}.`,
   ],
+  ['/etc/sudoers.onpts, /etc/sudoers.onpts-package', 'Defaults that only the original sudo reads.'],
 ];
 
 const escape = (text) =>

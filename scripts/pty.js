@@ -1,12 +1,13 @@
 import { spawn } from 'node:child_process';
 import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
+import { abiOf } from '../src/backends/linux/abi.ts';
+import { readUint32 } from '../src/backends/shared/integers.ts';
 import { localHost } from '../src/hosts/local.ts';
 
-const FIONBIO = 0x5421;
 const TIOCSWINSZ = 0x5414;
 
-/** A new Linux pty, opened as `onpts doctor` opens one. It plays the terminal emulator for the demo and the tests. */
+/** A new Linux pty. It plays the terminal emulator for the demo and the tests. */
 export class Pty {
   /** All that the terminal has shown. */
   screen = '';
@@ -17,11 +18,13 @@ export class Pty {
 
   static async open({ columns = 200, watched = true } = {}) {
     const host = await localHost(true);
-    const { value, errno } = await host.openPty();
+    const master = openSync('/dev/ptmx', constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+    const { TIOCSPTLCK, TIOCGPTN } = abiOf(host.facts.machine);
+    await host.ioctl(master, TIOCSPTLCK, Buffer.alloc(4));
+    await host.ioctl(master, TIOCSWINSZ, Buffer.from(Uint16Array.of(50, columns, 0, 0).buffer));
+    const { value, errno } = await host.ioctl(master, TIOCGPTN, Buffer.alloc(4));
     if (errno) throw new Error(`Cannot open a pty through koffi (${errno})`);
-    await host.ioctl(value.master, FIONBIO, Buffer.from(Int32Array.of(1).buffer));
-    await host.ioctl(value.master, TIOCSWINSZ, Buffer.from(Uint16Array.of(50, columns, 0, 0).buffer));
-    return new this(value.master, value.path, watched);
+    return new this(master, `/dev/pts/${readUint32(host, value.data)}`, watched);
   }
 
   constructor(master, path, watched) {

@@ -9,6 +9,8 @@ import type { Probes } from './shared/probes.ts';
 export interface LocalPlatform {
   /** Whether koffi can exist here. Otherwise system calls go through the agent. */
   native: boolean;
+  /** The helper for this system that makes its calls through the agent. */
+  agentHelper: string;
   /** Where sudo may keep its drop-in files. */
   sudoersDirectories: string[];
   /** A shell command that runs its arguments in a new session. */
@@ -19,6 +21,7 @@ export interface LocalPlatform {
 
 export const LINUX: LocalPlatform = {
   native: true,
+  agentHelper: 'linux-agent',
   sudoersDirectories: ['/etc/sudoers.d'],
   newSession: 'setsid',
   argumentsFile: '/proc/self/cmdline',
@@ -26,6 +29,7 @@ export const LINUX: LocalPlatform = {
 
 export const ILLUMOS: LocalPlatform = {
   native: false,
+  agentHelper: 'illumos',
   // OmniOS and OpenIndiana, then pkgsrc on SmartOS in a zone and in the global zone.
   sudoersDirectories: ['/etc/sudoers.d', '/opt/local/etc/sudoers.d', '/opt/tools/etc/sudoers.d'],
   newSession: `perl -MPOSIX -e 'POSIX::setsid() > 0 and exec @ARGV; exit 1'`,

@@ -1,7 +1,7 @@
 import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
 import { defineCommand } from '../cli/definition.ts';
 import { exitStatusAmong, paint, print, printJson } from '../cli/output/streams.ts';
-import { doctor, type Diagnosis } from '../library/doctor/doctor.ts';
+import { CALLS_CHECK, doctor, type Diagnosis } from '../library/doctor/doctor.ts';
 
 const COLOURS = { ok: 'green', warning: 'yellow', failed: 'red' } as const;
 const { json, timeout, host } = COMMON_OPTIONS;
@@ -36,7 +36,7 @@ export default defineCommand({
 function render({ host, version, node, checks }: Diagnosis): string {
   const width = Math.max(...checks.map(({ name }) => name.length)) + 2;
   const lines = checks.flatMap(({ name, status, detail, remedy }) => [
-    `${paint(COLOURS[status], status.padEnd(9))}${name.padEnd(width)}${detail}`,
+    `${paint(COLOURS[status], status.padEnd(9))}${(name === CALLS_CHECK ? 'calls' : name).padEnd(width)}${detail}`,
     ...(remedy === null ? [] : [' '.repeat(9 + width) + remedy]),
   ]);
   return [paint('bold', `onpts ${version} with Node ${node}, on ${host ?? 'this machine'}`), ...lines].join('\n');

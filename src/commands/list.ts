@@ -3,10 +3,11 @@ import { defineCommand } from '../cli/definition.ts';
 import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
 import { complain, exitStatusAmong, print, printJson, tell } from '../cli/output/streams.ts';
 import { renderTable, type Column, type Row } from '../cli/output/table.ts';
+import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
 import { hostNames } from '../library/fleet.ts';
-import { list } from '../library/list.ts';
-import type { TerminalInfo } from '../library/terminal-info.ts';
+import { sightings } from '../library/list.ts';
+import type { Sighting } from '../library/overview.ts';
 
 const COLUMNS: Column[] = [
   { title: 'TERMINAL' },
@@ -37,14 +38,14 @@ export default defineCommand({
     refuseExtraOperands(operands, 1, 'list takes one target at most. Join names with commas, as in 2,5.');
     const notices: string[] = [];
     const failures: string[] = [];
-    const terminals = await list({
+    const terminals = await sightings({
       ...commonOptions(flags),
       target: operands[0],
       onNotice: (message) => notices.push(message),
       onHostError: (_, error) => failures.push(error.message),
     });
 
-    if (flags.json) printJson(terminals);
+    if (flags.json) printJson(terminals.map(({ info }) => info));
     else if (terminals.length === 0) notices.push(...(failures.length > 0 ? [] : ['No terminal is open.']));
     else print(...(await renderTable(flags.host ? [{ title: 'HOST' }, ...COLUMNS] : COLUMNS, terminals.map(toRow))));
     notices.forEach(tell);
@@ -53,21 +54,18 @@ export default defineCommand({
   },
 });
 
-function toRow(terminal: TerminalInfo): Row {
-  const { host, name, self, owner, idleSeconds, foreground, allowed } = terminal;
+function toRow({ info, activity, verdict }: Sighting): Row {
+  const { host, name, self, owner, idleSeconds, foreground, route } = info;
   return {
     cells: [
       ...(host === null ? [] : [host]),
       self ? `${name} *` : name,
       printable(owner),
       describeIdleTime(idleSeconds),
-      foreground ? describeCommand(foreground) : '-',
-      describeDirectory(terminal),
-      // Only the gist, for a narrow window. "onpts show" has the rest.
-      describeVerdict(terminal)
-        .replace(/process \d+ \((.*)\) /, '$1 ')
-        .replace(/(?:effective (.id \d+))?, not \d+$/, '$1'),
+      foreground ? describeCommand(foreground) : activity.foreground ? '-' : 'unknown',
+      describeDirectory(info),
+      describeVerdict(info, verdict.allowed ? null : gistOf(verdict.refusal)),
     ],
-    style: allowed ? undefined : 'dim',
+    style: route ? undefined : 'dim',
   };
 }

@@ -5,6 +5,7 @@ import { complain, exitStatusAmong, print, printJson } from '../cli/output/strea
 import { renderTable, type Column, type Row } from '../cli/output/table.ts';
 import type { IdSet } from '../core/backend.ts';
 import { usageError } from '../core/errors.ts';
+import { describeBlindSpots } from '../core/refusals.ts';
 import { countOf, printable } from '../core/text.ts';
 import { show, type ProcessInfo, type TerminalDetails } from '../library/show.ts';
 
@@ -50,7 +51,7 @@ const COLUMNS: Column[] = [
 ];
 
 async function renderDetails(details: TerminalDetails): Promise<string[]> {
-  const { host, path, owner, state, idleSeconds, modes, unreadBytes, processes } = details;
+  const { host, path, owner, state, idleSeconds, modes, unreadBytes, processes, blindSpots } = details;
   const onOff = (isOn: boolean): string => (isOn ? 'on' : 'off');
   const facts = {
     Terminal: host === null ? path : `${path} on ${host}`,
@@ -61,7 +62,11 @@ async function renderDetails(details: TerminalDetails): Promise<string[]> {
       ? `${modes.lineMode ? 'line' : 'raw'} mode, echo ${onOff(modes.echo)}, signals ${onOff(modes.signals)}`
       : 'unknown',
     Unread: unreadBytes === null ? 'unknown' : countOf(unreadBytes, 'byte'),
+    ...(details.outputStopped && {
+      Output: `stopped by Ctrl-S, or by an emulator that is not reading. To resume: onpts keys ${details.name} C-q`,
+    }),
     'May type': describeVerdict(details),
+    Route: details.route ?? 'none',
   };
   const lines = Object.entries(facts).map(([label, value]) => `${label.padEnd(11)}${value}`);
   if (processes.length === 0) return lines;
@@ -74,7 +79,7 @@ async function renderDetails(details: TerminalDetails): Promise<string[]> {
   const legend = processes.some(({ causesRefusal }) => causesRefusal)
     ? '* foreground   ! causes the refusal'
     : '* foreground';
-  return [...lines, '', ...table, '', legend];
+  return [...lines, '', ...table, '', legend, ...(blindSpots.length > 0 ? [describeBlindSpots(blindSpots)] : [])];
 }
 
 function branch(entry: ProcessInfo, all: ProcessInfo[], depth: number): Row[] {

@@ -7,27 +7,32 @@ export function isPlainAccountName(name: string): boolean {
   return /^[A-Za-z_][A-Za-z0-9_.-]{0,63}$/.test(name);
 }
 
+export type Account = Caller & { name?: string; gid: number };
+
+/** The groups of the host's own process, with those of its account. */
+export async function lookUpSelf(host: Host): Promise<Caller> {
+  const { name, uid, groups } = await lookUpAccount(host);
+  const account = name === undefined ? undefined : await lookUpAccount(host, name).catch(() => undefined);
+  return { uid, groups: [...groups, ...(account?.uid === uid ? account.groups : [])] };
+}
+
 /** An account's ids, from `id` so that directory services count. With no name, those of the host's own process. */
-export async function lookUpAccount(host: Host, name?: string): Promise<Caller> {
-  if (name !== undefined && !/^[^\0-][^\0]*$/.test(name)) throw usageError(`${quoted(name)} is not an account name.`);
-  const { status, stdout, stderr } = await host.run(name === undefined ? ['id'] : ['id', name]);
-  if (status !== 0 && status !== 127 && name !== undefined) throw usageError(`There is no user ${quoted(name)}.`);
+export async function lookUpAccount(host: Host, wanted?: string): Promise<Account> {
+  if (wanted !== undefined && !/^[^\0-][^\0]*$/.test(wanted))
+    throw usageError(`${quoted(wanted)} is not an account name.`);
+  const names = wanted === undefined ? [] : [wanted];
+  const { status, stdout, stderr } = await host.run(['id', ...names]);
+  if (status !== 0 && status !== 127 && names[0]) throw usageError(`There is no user ${quoted(names[0])}.`);
 
   // Every system prints "uid=1(a) gid=2(b)", but illumos and HP-UX may leave the groups to -G.
   const line = stdout.toString();
-  const [, uid, gid] = /^uid=(\d+).*? gid=(\d+)/.exec(line) ?? [];
+  const [, uid, name, gid] = /^uid=(\d+)(?:\((.*?)\))? gid=(\d+)/.exec(line) ?? [];
   if (uid === undefined || gid === undefined)
     throw new OnptsError('SYSTEM_ERROR', `Cannot look up the account: id failed (${lastLine(stderr)}).`);
   const listed = / groups=(.*)/.exec(line)?.[1]?.replace(/\([^)]*\)| context=.*/g, '');
-  const groups = listed ?? (await host.run(['id', '-G', ...(name === undefined ? [] : [name])])).stdout.toString();
-  return {
-    uid: Number(uid),
-    gid: Number(gid),
-    groups: groups
-      .split(/[\s,]+/)
-      .filter((word) => /^\d+$/.test(word))
-      .map(Number),
-  };
+  const words = (listed ?? (await host.run(['id', '-G', ...names])).stdout.toString()).split(/[\s,]+/);
+  const groups = [gid, ...words.filter((word) => /^\d+$/.test(word))].map(Number);
+  return { name, uid: Number(uid), gid: Number(gid), groups };
 }
 
 /** User names for display. A uid with no name is shown as its number. */

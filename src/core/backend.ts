@@ -2,13 +2,22 @@ import type { OnptsError } from './errors.ts';
 import type { Host } from './host.ts';
 import type { ProcessDetails } from './process-details.ts';
 
-/** What the core needs to know of one Unix. */
-export interface Backend {
+/** What it takes to type on one Unix. The helper holds no more than this. */
+export interface TypingBackend {
   readonly platform: 'linux' | 'illumos' | 'hpux';
   readonly host: Host;
   readonly naming: Naming;
-  readonly processes: Processes;
+  readonly processes: ProcessScanner;
   readonly injector: Injector;
+}
+
+/** What the core needs to know of one Unix. */
+export interface Backend extends TypingBackend {
+  readonly processes: Processes;
+  /** A way to write to the terminal's master, which one of `holders` has open. Throws UNSUPPORTED where there is none. */
+  readonly masterWriter?: (terminal: Terminal, holders: () => Promise<number[]>) => Promise<Writer>;
+  /** A path that runs the same program as the process, and the paths of the sockets at which it listens. */
+  describeServer?(pid: number): Promise<{ program?: string; sockets: string[] }>;
 }
 
 export interface Naming {
@@ -29,6 +38,8 @@ export interface Terminal {
   identity: string;
   /** The session that it controls, or null for none, on systems where the device alone does not tell a live terminal. */
   session?: number | null;
+  /** In seconds since the epoch, where the system keeps that. A chmod or chown moves it on. */
+  created?: number;
   /** When its input was last read, in seconds since the epoch. */
   lastInput: number;
 }
@@ -38,10 +49,13 @@ export function isSameIdentity(a: string, b: string): boolean {
   return a === b || a.startsWith(`${b}.`) || b.startsWith(`${a}.`);
 }
 
-export interface Processes {
+export interface ProcessScanner {
   scan(request: ScanRequest): Promise<ProcessTable>;
   /** The distinct credentials of each process's threads. A process that has exited is left out. */
   credentials(pids: number[], callerUid: number): Promise<Map<number, Credentials[] | Unreadable>>;
+}
+
+export interface Processes extends ProcessScanner {
   details(pids: number[]): Promise<Map<number, ProcessDetails>>;
   /** The files that these processes have open. Throws UNSUPPORTED where the system cannot tell. */
   openFiles(pids: number[]): Promise<{ pid: number; path: string }[]>;
@@ -72,12 +86,18 @@ export interface ProcessEntry {
   command: string;
   state: 'running' | 'sleeping' | 'stopped' | 'zombie';
   hasTerminal: boolean;
-  /** Its controlling terminal, if that is one of those asked about. */
+  /** Its controlling terminal, if that is one of those asked about or in some `masters`. */
   terminal: string | null;
   /** The foreground process group of its controlling terminal, where the process record says. */
   foregroundGroup: number | null;
-  /** Those of the terminals asked about that it holds open. */
+  /** Those of the same terminals that it holds open, and so could read. */
   holds: string[];
+  /** The ptys whose master it holds. One that was not asked about has a made-up name. */
+  masters?: string[];
+  /** Not even root is shown what it holds. */
+  withheld?: boolean;
+  /** In seconds since the epoch. */
+  started?: number;
 }
 
 export interface Unreadable {
@@ -123,11 +143,13 @@ export interface Lock {
   holder(): Promise<number | null>;
 }
 
+/** Types without pacing. Fewer bytes and no error means "try the rest later". */
+export type Writer = (bytes: Uint8Array) => Promise<{ typed: number; error?: OnptsError }>;
+
 export interface OpenTerminal {
   /** Throws HANGUP once the terminal is gone. */
   look(): Promise<QueueState>;
-  /** Types without pacing. Fewer bytes and no error means "try the rest later". */
-  type(bytes: Uint8Array): Promise<{ typed: number; error?: OnptsError }>;
+  type: Writer;
   /** Makes sure that a signal character finds room. It may discard unread input, as that character will. */
   makeRoomForSignal(): Promise<void>;
   close(): Promise<void>;
@@ -140,6 +162,8 @@ export interface QueueState {
   empty: boolean;
   modes: Modes;
   limits: Limits;
+  /** Nothing can be written now: after Ctrl-S, or while the emulator does not read. Only `peek` says, where it can. */
+  outputStopped?: boolean;
   /** For systems whose process records do not say. */
   foregroundGroup: number | null;
 }

@@ -13,26 +13,34 @@ export interface Host {
   readLinks(patterns: string[]): Promise<AtPath<string>[]>;
   /** With `devicesOnly`, whatever is not a character device is left out. Failures never are. */
   stat(patterns: string[], options?: { noFollow?: boolean; devicesOnly?: boolean }): Promise<AtPath<FileStatus>[]>;
+  /**
+   * Linux's `struct statx` of the character devices with these major numbers, and the failures. It takes what the
+   * kernel has cached, and so waits for no file system. `call` is the number of statx.
+   */
+  statDevices(patterns: string[], call: number, majors: number[]): Promise<AtPath<Buffer>[]>;
   listDirectory(path: string): Promise<Outcome<string[]>>;
   realPath(path: string): Promise<Outcome<string>>;
   remove(path: string): Promise<Outcome<null>>;
 
   /** A file that `flags` creates gets mode 0600. */
   open(path: string, flags: number): Promise<Outcome<number>>;
-  /** A new pty from the C library, or ENOSYS on a host that cannot call it. */
-  openPty(): Promise<Outcome<{ master: number; path: string }>>;
   fstat(fd: number): Promise<Outcome<FileStatus>>;
   /** Takes an exclusive flock without waiting. False if somebody else has it. */
   tryLock(fd: number): Promise<Outcome<boolean>>;
-  isReadable(fd: number): Promise<Outcome<boolean>>;
+  isReady(fd: number, to: 'read' | 'write'): Promise<Outcome<boolean>>;
   /** A buffer is passed by address. The address of `pointee` is appended to it, for structures that end in a pointer. */
   ioctl(fd: number, request: number, argument: number | Buffer, pointee?: Buffer): Promise<Outcome<IoctlAnswer>>;
   /** One ioctl per byte, passing that byte's address, until one fails. */
   ioctlEachByte(fd: number, request: number, bytes: Uint8Array): Promise<{ count: number; errno?: string }>;
+  /** One write, or EAGAIN if poll says that it would wait. It changes no flag of the descriptor. */
+  writeNow(fd: number, bytes: Uint8Array): Promise<Outcome<number>>;
+  systemCall(number: number, first: number, second: number, third: number): Promise<Outcome<number>>;
+  /** To a Unix socket, without waiting. */
+  sendDatagram(path: string, bytes: Uint8Array): Promise<Outcome<unknown>>;
   close(fd: number): Promise<void>;
 
   /** Runs a program to its end, with no shell. A program that cannot be started has status 127. */
-  run(argv: string[], options?: { env?: Record<string, string>; input?: string }): Promise<ProgramResult>;
+  run(argv: string[], options?: RunOptions): Promise<ProgramResult>;
   /** Starts a program in a session of its own, with no shell. */
   start(argv: string[]): Channel;
 
@@ -59,6 +67,8 @@ export interface HostFacts {
   pid: number;
   uid: number;
   gid: number;
+  groups?: number[];
+  /** How the machine is reached. The name is part of doctor's JSON. */
   route: 'native' | 'local agent' | 'ssh agent';
 }
 
@@ -80,6 +90,13 @@ export interface IoctlAnswer {
   data: Buffer;
 }
 
+export interface RunOptions {
+  env?: Record<string, string>;
+  input?: string | Uint8Array;
+  /** Gives the program up. */
+  signal?: AbortSignal;
+}
+
 export interface ProgramResult {
   status: number;
   stdout: Buffer;
@@ -95,6 +112,8 @@ export interface Channel {
   readonly output: AsyncIterable<Buffer>;
   /** The end of what it has written to standard error. Complete once `output` has ended. */
   diagnostics(): string;
+  /** Gives the program up, so that it keeps nobody waiting. */
+  kill?(): void;
 }
 
 export function isCharacterDevice(status: FileStatus): boolean {

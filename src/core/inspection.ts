@@ -1,56 +1,41 @@
-import type { Backend, ProcessTable, Terminal, Unreadable } from './backend.ts';
+import type { Backend, ProcessTable, Terminal, TypingBackend } from './backend.ts';
 import { ProcessTree } from './occupants.ts';
 import type { Origin } from './origin.ts';
-import { judge, judgeWithoutProcesses, type Caller, type Occupant, type Situation, type Verdict } from './policy.ts';
+import { judge, judgeAtSight, type Caller, type Verdict } from './policy.ts';
 
 /** Who asks, and through which backend. */
-export interface Standpoint {
-  backend: Backend;
+export interface Standpoint<Through extends TypingBackend = Backend> {
+  backend: Through;
   caller: Caller;
   origin: Origin;
-}
-
-/** The verdict if it needs no look at the processes, otherwise null. */
-export function verdictAtSight({ caller, origin }: Standpoint, terminal: Terminal): Verdict | null {
-  return judgeWithoutProcesses({ caller, terminal: describe(terminal, origin) });
-}
-
-/** Gathers the facts that the policy needs and applies it. `scanned` must include the holders. */
-export async function inspect(
-  standpoint: Standpoint,
-  terminals: Terminal[],
-  scanned?: ProcessTable,
-): Promise<Map<string, Verdict>> {
-  const { backend, caller, origin } = standpoint;
-  const undecided = terminals.filter((terminal) => !verdictAtSight(standpoint, terminal));
-  const table =
-    scanned ??
-    (undecided.length > 0 ? await backend.processes.scan({ terminals: undecided, holders: true }) : NO_PROCESSES);
-
-  const tree = new ProcessTree(table.entries);
-  const entriesOn = new Map(undecided.map(({ name }) => [name, tree.occupantsOf(name, origin.run)]));
-  const pids = [...new Set([...entriesOn.values()].flat().map(({ pid }) => pid))];
-  const credentialsOf = pids.length > 0 ? await backend.processes.credentials(pids, caller.uid) : undefined;
-  const gaps = table.gaps.filter((gap) => counts(gap, backend));
-
-  return new Map(
-    terminals.map((terminal) => {
-      const occupants = (entriesOn.get(terminal.name) ?? []).flatMap(({ pid, command }): Occupant[] => {
-        const credentials = credentialsOf?.get(pid);
-        return credentials ? [{ pid, command, credentials }] : [];
-      });
-      return [terminal.name, judge({ caller, terminal: describe(terminal, origin), occupants, gaps })];
-    }),
-  );
+  /** The caller with all groups, where `caller` may lack some. They cost a program's run, and seldom matter. */
+  wholeCaller?: () => Promise<Caller>;
 }
 
 const NO_PROCESSES: ProcessTable = { entries: [], gaps: [] };
 
-function describe({ name, ownerUid }: Terminal, origin: Origin): Situation['terminal'] {
-  return { name, ownerUid, isCallersOwn: origin.ownTerminals.has(name) };
-}
+/** Gathers the facts that the policy needs and applies it. `scanned` must include the holders. */
+export async function inspect(
+  standpoint: Standpoint<TypingBackend>,
+  terminals: Terminal[],
+  scanned?: ProcessTable,
+): Promise<Map<string, Verdict>> {
+  const { backend, origin, wholeCaller } = standpoint;
+  const undecided = terminals.filter((terminal) => !judgeAtSight(standpoint, terminal));
+  const table =
+    scanned ??
+    (undecided.length > 0 ? await backend.processes.scan({ terminals: undecided, holders: true }) : NO_PROCESSES);
 
-/** An ordinary user never sees other users' descriptors, but cannot type either: that verdict is only a forecast. */
-function counts(gap: Unreadable, backend: Backend): boolean {
-  return backend.host.facts.uid === 0 || !gap.withheld;
+  const processes = new ProcessTree(table.entries);
+  const occupants = undecided.flatMap((terminal) => [...processes.occupantsOf(terminal, origin.run).keys()]);
+  const pids = [...new Set(occupants.map(({ pid }) => pid))];
+  const credentials = pids.length > 0 ? await backend.processes.credentials(pids, standpoint.caller.uid) : new Map();
+  // What the system hides from every ordinary user is a blind spot of theirs, which the manual names.
+  const gaps = table.gaps.filter((gap) => backend.host.facts.uid === 0 || !gap.withheld);
+
+  const judgeAll = (caller: Caller): [string, Verdict][] =>
+    terminals.map((terminal) => [terminal.name, judge({ caller, origin, terminal, processes, credentials, gaps })]);
+  const verdicts = judgeAll(standpoint.caller);
+  const hangsOnGroup = verdicts.some(([, verdict]) => !verdict.allowed && /^(gid|group)$/.test(verdict.refusal.rule));
+  return new Map(hangsOnGroup && wholeCaller ? judgeAll(await wholeCaller()) : verdicts);
 }

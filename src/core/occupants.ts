@@ -1,9 +1,15 @@
-import type { ProcessEntry } from './backend.ts';
+import type { ProcessEntry, Terminal } from './backend.ts';
+
+/** How a process could come by what is typed into a terminal. */
+export type Tie = 'terminal' | 'holder' | 'descendant' | 'relay' | 'withheld';
 
 /** A process table, indexed to answer "who is on this terminal?" for many terminals. */
 export class ProcessTree {
   readonly #children = new Map<number, ProcessEntry[]>();
   readonly #attached = new Map<string, ProcessEntry[]>();
+  readonly #entries: ProcessEntry[];
+  /** The live processes that may hold a terminal unseen. */
+  readonly withheld: ProcessEntry[];
 
   constructor(entries: ProcessEntry[]) {
     for (const entry of entries) {
@@ -11,6 +17,8 @@ export class ProcessTree {
       for (const name of entry.holds) if (name !== entry.terminal) append(this.#attached, name, entry);
       if (entry.terminal !== null) append(this.#attached, entry.terminal, entry);
     }
+    this.#entries = entries;
+    this.withheld = entries.filter((entry) => entry.withheld && isAlive(entry));
   }
 
   /** The live processes that have the terminal as controlling terminal or hold it open. */
@@ -18,14 +26,59 @@ export class ProcessTree {
     return (this.#attached.get(terminalName) ?? []).filter(isAlive);
   }
 
-  /** Those and their descendants. The processes of `run` are not reached as descendants, nor is anything through them. */
-  occupantsOf(terminalName: string, run: ReadonlySet<number>): ProcessEntry[] {
-    const found = new Set(this.#attached.get(terminalName));
-    for (const entry of found) {
-      for (const child of this.#children.get(entry.pid) ?? []) if (!run.has(child.pid)) found.add(child);
-    }
-    return [...found].filter(isAlive);
+  leaderOf(terminalName: string): ProcessEntry | undefined {
+    return this.attachedTo(terminalName).find(
+      (entry) => entry.terminal === terminalName && entry.pid === entry.session,
+    );
   }
+
+  /** Whoever holds its master. */
+  emulatorsOf(terminalName: string): ProcessEntry[] {
+    return this.#entries.filter(({ masters }) => masters?.includes(terminalName));
+  }
+
+  parentOf({ parent }: ProcessEntry): ProcessEntry | undefined {
+    return this.#entries.find(({ pid }) => pid === parent);
+  }
+
+  /**
+   * All live processes that can receive what is typed there, the nearest first. The processes of `run` count only
+   * where they are attached to the terminal itself.
+   */
+  occupantsOf(terminal: Pick<Terminal, 'name' | 'created'>, run: ReadonlySet<number>): Map<ProcessEntry, Tie> {
+    const { name } = terminal;
+    const attached = this.#attached.get(name) ?? [];
+    const found = new Map<ProcessEntry, Tie>(
+      attached.map((entry) => [entry, entry.terminal === name ? 'terminal' : 'holder']),
+    );
+    const add = (entries: ProcessEntry[] | undefined, tie: Tie): void => {
+      for (const entry of entries ?? []) if (!found.has(entry) && !run.has(entry.pid)) found.set(entry, tie);
+    };
+    for (const { pid, masters = [] } of found.keys()) {
+      // Konsole holds the slave of every tab, but passes nothing from one tab to another.
+      if (masters.includes(name)) continue;
+      add(this.#children.get(pid), 'descendant');
+      for (const relayed of masters) add(this.#attached.get(relayed), 'relay');
+    }
+
+    const born = birthOf(terminal, attached);
+    add(
+      this.withheld.filter(({ started = Infinity }) => started >= born),
+      'withheld',
+    );
+    return new Map([...found].filter(([entry]) => isAlive(entry)));
+  }
+}
+
+/** No older process can have inherited the terminal. Its owner can move `created` on with chmod, but not its session's start. */
+export function birthOf(
+  { name, created = -Infinity }: Pick<Terminal, 'name' | 'created'>,
+  all: ProcessEntry[],
+): number {
+  return all.reduce(
+    (born, { terminal, started = born }) => (terminal === name ? Math.min(born, started) : born),
+    created,
+  );
 }
 
 function isAlive(entry: ProcessEntry): boolean {

@@ -1,4 +1,4 @@
-import type { ProcessEntry, Processes, Terminal } from './backend.ts';
+import type { Credentials, ProcessEntry, ProcessScanner, Terminal } from './backend.ts';
 
 /** Where this run of onpts comes from. */
 export interface Origin {
@@ -7,45 +7,48 @@ export interface Origin {
   /** The names of the terminals that the caller sits at. */
   ownTerminals: ReadonlySet<string>;
   hasTerminal: boolean;
+  /** The process that ran sudo, if `sudoCaller` was given and it was found. */
+  caller?: { entry: ProcessEntry; credentials: Credentials };
 }
 
 /** Above the helper stand its launcher, sudo's monitor (under `use_pty`) and sudo. */
 const MOST_PROCESSES_TO_CALLER = 4;
 const MOST_RELAYS = 8;
 
+export async function lookUpProcess(
+  processes: ProcessScanner,
+  pid: number,
+  terminals: Terminal[] = [],
+): Promise<ProcessEntry | undefined> {
+  return (await processes.scan({ terminals, pids: [pid] })).entries.find((entry) => entry.pid === pid);
+}
+
 /** `sudoCaller` is the uid on whose behalf a root process runs, if there is one. */
 export async function findOrigin(
-  processes: Processes,
+  processes: ProcessScanner,
   terminals: Terminal[],
   pid: number,
   sudoCaller?: number,
 ): Promise<Origin> {
-  const lookUp = async (wanted: number): Promise<ProcessEntry | undefined> =>
-    (await processes.scan({ terminals, pids: [wanted] })).entries.find((entry) => entry.pid === wanted);
-
+  const lookUp = (wanted: number): Promise<ProcessEntry | undefined> => lookUpProcess(processes, wanted, terminals);
   const self = await lookUp(pid);
   if (!self) return { run: new Set([pid]), ownTerminals: new Set(), hasTerminal: false };
 
-  const climbToCaller = async (callerUid: number): Promise<ProcessEntry[]> => {
-    const path = [self];
-    for (
-      let entry = await lookUp(self.parent);
-      entry && path.length <= MOST_PROCESSES_TO_CALLER;
-      entry = await lookUp(entry.parent)
-    ) {
-      path.push(entry);
-      const threads = (await processes.credentials([entry.pid], callerUid)).get(entry.pid);
-      const uid = Array.isArray(threads) ? threads[0]?.uids.effective : undefined;
-      if (uid === callerUid) return path;
-      if (uid !== 0) break;
-    }
-    return [self];
-  };
-  const lineage = sudoCaller ? await climbToCaller(sudoCaller) : [self];
+  let caller: Origin['caller'];
+  const path = [self];
+  for (let last = self; sudoCaller && !caller && path.length <= MOST_PROCESSES_TO_CALLER;) {
+    const entry = await lookUp(last.parent);
+    const threads = entry && (await processes.credentials([entry.pid], sudoCaller)).get(entry.pid);
+    const [credentials] = Array.isArray(threads) ? threads : [];
+    if (!entry || !credentials || ![0, sudoCaller].includes(credentials.uids.effective)) break;
+    path.push((last = entry));
+    if (credentials.uids.effective === sudoCaller) caller = { entry, credentials };
+  }
+  const lineage = caller ? path : [self];
   const run = new Set([pid, ...lineage.slice(0, -1).map((entry) => entry.pid)]);
 
   // sudo with `use_pty` forks a copy of itself to lead a new pty, and relays the terminal outside to it.
-  let inner = lineage.at(-1) ?? self;
+  let inner = caller?.entry ?? self;
   for (let relays = 0; inner.hasTerminal && relays < MOST_RELAYS; relays++) {
     const leader = await lookUp(inner.session);
     const outer = leader && (await lookUp(leader.parent));
@@ -54,9 +57,6 @@ export async function findOrigin(
     inner = outer;
   }
 
-  return {
-    run,
-    ownTerminals: new Set(lineage.flatMap((entry) => entry.terminal ?? [])),
-    hasTerminal: lineage.some((entry) => entry.hasTerminal),
-  };
+  const ownTerminals = new Set(lineage.flatMap((entry) => entry.terminal ?? []));
+  return { run, ownTerminals, hasTerminal: lineage.some((entry) => entry.hasTerminal), caller };
 }

@@ -1,89 +1,100 @@
-import type { Credentials, IdSet, Unreadable } from './backend.ts';
-import { printable } from './text.ts';
+import type { Credentials, IdSet, Terminal, Unreadable } from './backend.ts';
+import type { ProcessTree, Tie } from './occupants.ts';
+import type { Origin } from './origin.ts';
 
 export interface Caller {
   uid: number;
-  gid: number;
-  /** The groups of the caller's account. */
+  /** Those of the caller's account and of the calling process, the primary ones too. */
   groups: number[];
-}
-
-export interface Occupant {
-  pid: number;
-  command: string;
-  credentials: Credentials[] | Unreadable;
 }
 
 export interface Situation {
   caller: Caller;
-  terminal: { name: string; ownerUid: number; isCallersOwn: boolean };
-  /** The live processes on the terminal. */
-  occupants: Occupant[];
-  /** Records that could not be read. Any of them might belong to an occupant. */
+  origin: Pick<Origin, 'run' | 'ownTerminals'>;
+  terminal: Pick<Terminal, 'name' | 'ownerUid' | 'created'>;
+  processes: ProcessTree;
+  /** Of the processes on the terminal. One that is missing has exited. */
+  credentials: ReadonlyMap<number, Credentials[] | Unreadable>;
+  /** Failures of the scan itself, behind which any process might hide. */
   gaps: Unreadable[];
 }
 
-export type Verdict = { allowed: true } | { allowed: false; reason: string; pid?: number };
+/** What makes one process more privileged than the caller. */
+export type Excess =
+  | { rule: 'uid'; kind: keyof IdSet; id: number; caller: number }
+  | { rule: 'gid'; kind: keyof IdSet; id: number }
+  | { rule: 'group'; id: number }
+  | { rule: 'privilege'; privilege: string }
+  | { rule: 'unreadable'; problem: string };
 
-export const OWN_TERMINAL = 'it is your own terminal';
+export type Refusal =
+  | { rule: 'own-terminal' | 'no-process' | 'no-leader' }
+  | { rule: 'owner'; id: number; caller: number }
+  | { rule: 'gap'; problem: string }
+  | (Excess & { pid: number; command: string; tie: Tie })
+  // From the helper of onpts 0.1, which gives only words.
+  | { rule: 'worded'; message: string };
 
-const ID_KINDS: [keyof IdSet, string][] = [
-  ['effective', 'effective'],
-  ['real', 'real'],
-  ['saved', 'saved'],
-  ['fileSystem', 'file-system'],
-];
+/** A process that hides its descriptors even from root, and is too old to have inherited the terminal. */
+export interface BlindSpot {
+  pid: number;
+  command: string;
+}
 
-/** The whole permission policy, for every command and platform. When in doubt it refuses. */
+export type Verdict = { allowed: true; blindSpots?: BlindSpot[] } | { allowed: false; refusal: Refusal };
+
+export const ID_KINDS = ['effective', 'real', 'saved', 'fileSystem'] as const;
+
+const MOST_BLIND_SPOTS = 20;
+
+const refuse = (refusal: Refusal): Verdict => ({ allowed: false, refusal });
+
+/** The whole permission policy, for every command, route and platform. When in doubt about this terminal it refuses. */
 export function judge(situation: Situation): Verdict {
-  const { caller, occupants, gaps } = situation;
-  const settled = judgeWithoutProcesses(situation);
+  const { caller, origin, terminal, processes, credentials, gaps } = situation;
+  const settled = judgeAtSight(situation, terminal);
   if (settled) return settled;
 
-  for (const { pid, command, credentials } of occupants) {
-    const difference = describeDifference(credentials, caller);
-    if (difference) return { allowed: false, pid, reason: `process ${pid} (${printable(command)}) ${difference}` };
+  const occupants = processes.occupantsOf(terminal, origin.run);
+  for (const [{ pid, command }, tie] of occupants) {
+    const threads = credentials.get(pid);
+    const excess = threads && excessOf(threads, caller);
+    if (excess) return refuse({ ...excess, pid, command, tie });
   }
-  if (gaps[0]) return { allowed: false, reason: `its processes cannot all be checked (${gaps[0].problem})` };
-  if (occupants.length === 0) return { allowed: false, reason: 'no process is visible on it' };
-  return { allowed: true };
+  if (gaps[0]) return refuse({ rule: 'gap', problem: gaps[0].problem });
+  if (processes.attachedTo(terminal.name).length === 0) return refuse({ rule: 'no-process' });
+  // From inside a pid namespace, the session that reads the terminal may be out of sight.
+  const leader = processes.leaderOf(terminal.name);
+  if (!leader || !credentials.has(leader.pid)) return refuse({ rule: 'no-leader' });
+  const unseen = processes.withheld.filter((entry) => !occupants.has(entry)).slice(0, MOST_BLIND_SPOTS);
+  return { allowed: true, blindSpots: unseen.map(({ pid, command }) => ({ pid, command })) };
 }
 
 /** The first rules of `judge`. Null if the verdict depends on the processes, which are costly to find. */
-export function judgeWithoutProcesses({ caller, terminal }: Pick<Situation, 'caller' | 'terminal'>): Verdict | null {
-  if (terminal.isCallersOwn) return { allowed: false, reason: OWN_TERMINAL };
+export function judgeAtSight(
+  { caller, origin }: Pick<Situation, 'caller' | 'origin'>,
+  { name, ownerUid }: Situation['terminal'],
+): Verdict | null {
+  if (origin.ownTerminals.has(name)) return refuse({ rule: 'own-terminal' });
   if (caller.uid === 0) return { allowed: true };
-  if (terminal.ownerUid !== caller.uid) {
-    return { allowed: false, reason: `it belongs to uid ${terminal.ownerUid}, not ${caller.uid}` };
-  }
-  return null;
+  return ownerUid === caller.uid ? null : refuse({ rule: 'owner', id: ownerUid, caller: caller.uid });
 }
 
-export function refusalMessage(terminalName: string, reason: string): string {
-  return `Permission denied for ${terminalName}: ${reason}.`;
-}
-
-export function reasonInRefusal(message: string): string {
-  return message.replace(/^Permission denied for \S+: (.*)\.$/s, '$1');
-}
-
-function describeDifference(threads: Credentials[] | Unreadable, caller: Caller): string | undefined {
-  if (!Array.isArray(threads)) return `cannot be checked (${threads.problem})`;
-  if (threads.length === 0) return 'cannot be checked (it shows no ids)';
+function excessOf(threads: Credentials[] | Unreadable, caller: Caller): Excess | undefined {
+  if (!Array.isArray(threads)) return { rule: 'unreadable', problem: threads.problem };
+  if (threads.length === 0) return { rule: 'unreadable', problem: 'it shows no ids' };
   for (const { uids, gids, groups, extraPrivileges } of threads) {
-    const idDifference = differingId('uid', uids, caller.uid) ?? differingId('gid', gids, caller.gid);
-    if (idDifference) return idDifference;
-    const foreignGroup = groups.find((group) => group !== caller.gid && !caller.groups.includes(group));
-    if (foreignGroup !== undefined) return `is in group ${foreignGroup}, which your account is not`;
-    if (extraPrivileges[0] !== undefined) return `holds ${extraPrivileges[0]}`;
+    const uid = firstBeyond(uids, [caller.uid]);
+    if (uid) return { rule: 'uid', ...uid, caller: caller.uid };
+    const gid = firstBeyond(gids, caller.groups);
+    if (gid) return { rule: 'gid', ...gid };
+    const id = groups.find((group) => !caller.groups.includes(group));
+    if (id !== undefined) return { rule: 'group', id };
+    if (extraPrivileges[0] !== undefined) return { rule: 'privilege', privilege: extraPrivileges[0] };
   }
   return undefined;
 }
 
-function differingId(noun: string, ids: IdSet, expected: number): string | undefined {
-  for (const [kind, label] of ID_KINDS) {
-    const id = ids[kind];
-    if (id !== undefined && id !== expected) return `has ${label} ${noun} ${id}, not ${expected}`;
-  }
-  return undefined;
+function firstBeyond(ids: IdSet, allowed: number[]): { kind: keyof IdSet; id: number } | undefined {
+  return ID_KINDS.map((kind) => ({ kind, id: ids[kind] ?? ids.real })).find(({ id }) => !allowed.includes(id));
 }

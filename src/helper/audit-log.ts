@@ -1,45 +1,66 @@
 import type { Delivered } from '../core/delivery/typist.ts';
-import type { ErrorReport } from '../core/errors.ts';
+import { OnptsError, type ErrorReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
-import { printable } from '../core/text.ts';
-import { breathe } from '../core/time.ts';
+import { lastLine, printable } from '../core/text.ts';
+import { sleep } from '../core/time.ts';
 
-/** The syslog record: who, which terminal, how many bytes and the verdict. It is never given the text. */
+/** Writes one record. Resolves to the reason if a log is listening and did not get it. */
+export type Syslog = (record: string) => Promise<string | undefined>;
+
+export const SYSLOG_SOCKET = '/dev/log';
+const AUTH_NOTICE = 37;
+const NOBODY_LISTENS = ['ENOENT', 'ECONNREFUSED'];
+const BUSY_TRIES = 100;
+
+/** The records of who typed where: the verdict before the first byte, and the count after the last. They never hold the text. */
 export class AuditLog {
-  readonly #host: Host;
+  readonly #syslog: Syslog;
   readonly #who: string;
-  readonly #unwritten: string[] = [];
-  #writing: Promise<unknown> = Promise.resolve();
 
-  constructor(host: Host, userName: string, uid: number) {
-    this.#host = host;
+  constructor(syslog: Syslog, userName: string, uid: number) {
+    this.#syslog = syslog;
     this.#who = `user=${printable(userName)} uid=${uid}`;
   }
 
-  recordSend(terminalName: string, { bytesTyped, error }: Delivered): void {
-    const verdict = error?.code === 'PERMISSION_DENIED' ? 'refused' : 'allowed';
-    this.#record(`terminal=${terminalName} bytes=${bytesTyped} verdict=${verdict}`, error);
+  /** Throws if the record is lost, so that nothing is typed. */
+  async recordStart(terminalName: string): Promise<void> {
+    const problem = await this.#syslog(`${this.#who} terminal=${terminalName} verdict=allowed`);
+    if (problem === undefined) return;
+    throw new OnptsError(
+      'SYSTEM_ERROR',
+      `The helper cannot write its record to syslog (${problem}), so it types nothing.`,
+    );
   }
 
-  recordBadRequest(error: ErrorReport): void {
-    this.#record('bytes=0 verdict=refused', error);
+  async recordEnd(terminalName: string, wasAllowed: boolean, { bytesTyped, error, refusal }: Delivered): Promise<void> {
+    const verdict = refusal ? 'refused' : wasAllowed ? 'allowed' : 'none';
+    // As JSON, so that no process's name can pose as a field.
+    const cause = refusal ? ` refusal=${printable(JSON.stringify(refusal))}` : error ? ` error=${error.code}` : '';
+    await this.#syslog(`${this.#who} terminal=${terminalName} bytes=${bytesTyped} verdict=${verdict}${cause}`);
   }
 
-  async flush(): Promise<void> {
-    await this.#writing;
+  async recordBadRequest({ code }: ErrorReport): Promise<void> {
+    await this.#syslog(`${this.#who} bytes=0 verdict=refused error=${code}`);
   }
+}
 
-  #record(fields: string, error: ErrorReport | null): void {
-    const outcome = error ? ` error=${error.code} ${printable(error.message)}` : '';
-    // Records that come while logger runs share its next run.
-    if (this.#unwritten.push(`${this.#who} ${fields}${outcome}\n`) > 1) return;
-    const write = async (): Promise<void> => {
-      // The caller gets its result first.
-      await breathe();
-      await this.#host.run(['logger', '-t', 'onpts', '-p', 'auth.notice'], {
-        input: this.#unwritten.splice(0).join(''),
-      });
-    };
-    this.#writing = this.#writing.then(write).catch(() => undefined);
-  }
+/** Straight to the socket: a program in between could fail without saying so. */
+export function socketSyslog(host: Host): Syslog {
+  return async (record) => {
+    for (let tries = 1; ; tries++) {
+      const { errno } = await host.sendDatagram(SYSLOG_SOCKET, Buffer.from(`<${AUTH_NOTICE}>onpts: ${record}`));
+      // Some daemons listen on a stream.
+      if (errno === 'EPROTOTYPE') return loggerSyslog(host, 'auth.notice')(record);
+      if (errno !== 'EAGAIN' || tries === BUSY_TRIES)
+        return errno && NOBODY_LISTENS.includes(errno) ? undefined : errno;
+      await sleep(tries);
+    }
+  };
+}
+
+export function loggerSyslog(host: Host, priority: string): Syslog {
+  return async (record) => {
+    const { status, stderr } = await host.run(['logger', '-t', 'onpts', '-p', priority, record]);
+    return status === 0 ? undefined : `logger: ${lastLine(stderr) || `status ${status}`}`;
+  };
 }

@@ -16,3 +16,8 @@ export function launcherIn(directory: string): string {
 export function bundleOf(script: string): string {
   return script.replace(/\.cjs$/, '.bundle.cjs');
 }
+
+/** The build makes a bundle of each file in entries/. One of them is installed as the bundle of HELPER_SCRIPT. */
+export function builtHelper(variant: string): string {
+  return `helper.${variant}.bundle.cjs`;
+}

@@ -1,4 +1,5 @@
 import type { QueueState } from '../core/backend.ts';
+import type { Delivered, DeliveryOptions } from '../core/delivery/typist.ts';
 import { OnptsError, type ErrorReport } from '../core/errors.ts';
 import { frame, FrameReader } from '../core/frames.ts';
 
@@ -6,6 +7,7 @@ import { frame, FrameReader } from '../core/frames.ts';
 // (4 bytes) and a payload. The helper answers with lines of JSON, and asks for each stroke when it is ready for it.
 //
 // An installed helper outlives the onpts that installed it, so later releases must keep speaking version 1.
+// Each side ignores the fields that it does not know: onpts 0.1 has no `overtake`, `refusal` or `blindSpots`.
 
 export const PROTOCOL_VERSION = 1;
 export const LARGEST_TEXT = 64 * 1024;
@@ -15,6 +17,7 @@ export interface Opening {
   identity: string;
   timeoutMs?: number;
   dryRun?: boolean;
+  overtake?: DeliveryOptions['overtake'];
 }
 
 export type Request = { id: number } & (
@@ -30,7 +33,7 @@ export type Reply =
   | { kind: 'ready'; id: number; state: QueueState }
   | { kind: 'next' | 'progress'; id: number; bytesTyped: number }
   | { kind: 'notice'; id: number; message: string }
-  | { kind: 'result'; id: number; bytesTyped: number; error: ErrorReport | null };
+  | ({ kind: 'result'; id: number } & Omit<Delivered, 'route'>);
 
 const KINDS = ['open', 'text', 'drain', 'end', 'stop'] as const;
 const HEAD_BYTES = 5;
@@ -96,7 +99,7 @@ function parseRequest(body: Buffer): Request {
 
 function parseOpening(payload: Buffer): Opening {
   const fields = payload.length <= LARGEST_OPENING ? parseObject(payload.toString()) : undefined;
-  const { name, identity, timeoutMs, dryRun } = fields ?? {};
+  const { name, identity, timeoutMs, dryRun, overtake } = fields ?? {};
   if (typeof name !== 'string' || !/^pts\/\d{1,10}$/.test(name)) throw badRequest('it names no terminal');
   const hasTimeout = typeof timeoutMs === 'number' && timeoutMs >= 0;
   if (
@@ -106,7 +109,8 @@ function parseOpening(payload: Buffer): Opening {
   ) {
     throw badRequest('its options are malformed');
   }
-  return { name, identity, timeoutMs, dryRun: dryRun === true };
+  const isKnown = overtake === 'soon' || overtake === 'if-stuck';
+  return { name, identity, timeoutMs, dryRun: dryRun === true, ...(isKnown && { overtake }) };
 }
 
 export function parseObject(json: string): Record<string, unknown> | undefined {

@@ -11,7 +11,7 @@ const BETWEEN_PROGRESS_MS = 100;
 
 export interface Services {
   reply: (message: Reply) => void;
-  log: Pick<AuditLog, 'recordSend' | 'recordBadRequest'>;
+  log: Pick<AuditLog, 'recordStart' | 'recordEnd' | 'recordBadRequest'>;
   /** Called at the first send, and at most once. */
   openTypist: () => Promise<Typist>;
 }
@@ -35,7 +35,7 @@ export async function serve(input: AsyncIterable<Buffer>, services: Services): P
     for await (const chunk of input) reader.push(chunk).forEach(dispatch);
     reader.end();
   } catch (error) {
-    services.log.recordBadRequest(toReport(error));
+    await services.log.recordBadRequest(toReport(error));
     throw error;
   } finally {
     await Promise.all([...sends.values()].map((send) => send.stop()));
@@ -49,6 +49,7 @@ class Send {
   readonly #stopper = new AbortController();
   readonly #finished: Promise<void>;
   #deliverStroke: ((stroke: Stroke | null) => void) | undefined;
+  #wasAllowed = false;
   #bytesTyped = 0;
   #reportedAt = now();
 
@@ -75,22 +76,26 @@ class Send {
     const { reply, log } = this.#services;
     const delivered = await this.#type(opening).catch((error: unknown) => ({ bytesTyped: 0, error: toReport(error) }));
     // A dry run that is allowed is only a question, which "onpts list" asks all day.
-    if (!opening.dryRun || delivered.error) log.recordSend(opening.name, delivered);
+    if (!opening.dryRun || delivered.error)
+      await log.recordEnd(opening.name, this.#wasAllowed, delivered).catch(() => undefined);
     reply({ kind: 'result', id: this.#id, ...delivered });
   }
 
-  async #type({ name, identity, timeoutMs, dryRun }: Opening): Promise<Delivered> {
+  async #type({ name, identity, timeoutMs, dryRun, overtake }: Opening): Promise<Delivered> {
     const typist = await this.#services.openTypist();
-    return typist.type({ name, identity }, (state) => this.#strokes(state), {
+    return typist.type({ name, identity }, (state) => this.#strokes(state, dryRun ? undefined : name), {
       timeoutMs,
       dryRun,
+      overtake,
       signal: this.#stopper.signal,
       onNotice: (message) => this.#services.reply({ kind: 'notice', id: this.#id, message }),
       onProgress: (bytesTyped) => this.#progress(bytesTyped),
     });
   }
 
-  async *#strokes(state: QueueState): AsyncGenerator<Stroke> {
+  async *#strokes(state: QueueState, toRecord: string | undefined): AsyncGenerator<Stroke> {
+    this.#wasAllowed = true;
+    if (toRecord !== undefined) await this.#services.log.recordStart(toRecord);
     let stroke = await this.#ask({ kind: 'ready', id: this.#id, state });
     while (stroke !== null) {
       yield stroke;

@@ -1,5 +1,4 @@
-import { read, writeFileSync } from 'node:fs';
-import { attempt } from '../hosts/native/files.ts';
+import { read, writeFile } from 'node:fs';
 import { LARGEST_TEXT, type Reply } from './protocol.ts';
 
 // Plain reads and writes: Node's stream classes are slow to load, and far more code to run as root.
@@ -16,8 +15,13 @@ export async function* standardInput(): AsyncGenerator<Buffer, void> {
   }
 }
 
-/** A caller that has gone away must not keep the log from being written, so a failure is ignored. */
+let written: Promise<unknown> = Promise.resolve();
+let unwritten = 0;
+
+/** Off the main thread, so that a caller who does not read stalls neither a check nor the log. A failure is ignored. */
 export function reply(message: Reply): void {
-  // In a turn of its own, so that a caller who does not read cannot stall a check half way.
-  setImmediate(() => attempt(() => writeFileSync(1, `${JSON.stringify(message)}\n`)));
+  if (message.kind === 'progress' && unwritten > 0) return;
+  unwritten++;
+  const line = `${JSON.stringify(message)}\n`;
+  written = written.then(() => new Promise((resolve) => writeFile(1, line, () => resolve(unwritten--))));
 }

@@ -56,8 +56,15 @@ export function startChild([command = '', ...args]: string[], env: NodeJS.Proces
   };
 }
 
-export async function runChild(argv: string[], env: NodeJS.ProcessEnv, input = ''): Promise<ProgramResult> {
-  const child = startChild(argv, env, false);
+export async function runChild(
+  argv: string[],
+  env: NodeJS.ProcessEnv,
+  input: string | Uint8Array = '',
+  signal?: AbortSignal,
+): Promise<ProgramResult> {
+  // One that can be given up in good order is out of the keyboard's reach.
+  const child = startChild(argv, env, signal !== undefined);
+  signal?.addEventListener('abort', () => child.kill());
   child.write(Buffer.from(input));
   child.end();
   const chunks: Buffer[] = [];

@@ -14,7 +14,7 @@ export function sshHost(destination: string, { timeoutMs, signal }: Patience): P
   const ssh = custom ? ['/bin/sh', '-c', `${custom} "$@"`, 'ssh'] : ['ssh'];
   // In a session of its own ssh cannot prompt, and survives Ctrl-C long enough for the count to come back.
   const child = startChild([...ssh, '-T', '--', destination, `/bin/sh -c '${START_PERL}'`], process.env, true);
-  return agentHost(destination, child, { silenceMs: timeoutMs ?? SILENCE_MS, signal, kill: () => child.kill() });
+  return agentHost(destination, child, { silenceMs: timeoutMs ?? SILENCE_MS, signal });
 }
 
 /** The same machine as root, through the connection that is already there. Null if sudo wants a password or refuses. */

@@ -6,16 +6,21 @@ import { throwIfAborted } from '../core/time.ts';
 import { onEachMachine, type Reach } from './fleet.ts';
 import type { Machine } from './machine.ts';
 import type { ListOptions } from './options.ts';
-import { overview } from './overview.ts';
+import { overview, type Sighting } from './overview.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
 export async function list(options: ListOptions & Reach = {}): Promise<TerminalInfo[]> {
+  return (await sightings(options)).map(({ info }) => info);
+}
+
+/** The same with the verdicts as data. */
+export async function sightings(options: ListOptions & Reach): Promise<Sighting[]> {
   if (typeof options !== 'object') throw usageError('list takes an object of options, as in list({ target: "idle" }).');
   const target = options.target === undefined ? undefined : parseTarget(String(options.target));
 
   const outcomes = await onEachMachine(options, async (machine, local) => {
     const { standpoint, terminals } = await find(machine, target, local);
-    return (await overview(machine, standpoint, terminals.sort(compareNames), local)).terminals.map(({ info }) => info);
+    return overview(machine, standpoint, terminals.sort(compareNames), local);
   });
   throwIfAborted(options.signal);
 

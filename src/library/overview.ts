@@ -1,51 +1,52 @@
 import { userNames } from '../core/accounts.ts';
 import type { ProcessTable, Terminal } from '../core/backend.ts';
-import type { Stroke } from '../core/delivery/typist.ts';
+import type { Delivered, Stroke } from '../core/delivery/typist.ts';
+import { OnptsError, type RouteName } from '../core/errors.ts';
 import { inspect, type Standpoint } from '../core/inspection.ts';
-import { reasonInRefusal, type Verdict } from '../core/policy.ts';
+import type { Verdict } from '../core/policy.ts';
+import { reasonOf } from '../core/refusals.ts';
 import { survey, type Activity } from '../core/survey.ts';
-import { needsSetup, type Machine } from './machine.ts';
+import { Chooser } from '../routes/chooser.ts';
+import type { Machine } from './machine.ts';
 import type { CommonOptions } from './options.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
-export interface Overview {
-  table: ProcessTable;
-  terminals: { info: TerminalInfo; activity: Activity; verdict: Verdict }[];
+export interface Sighting {
+  info: TerminalInfo;
+  activity: Activity;
+  verdict: Verdict;
 }
 
-/** What `list` and `show` say of these terminals. */
+/** What `list` and `show` say of these terminals. `scanned` includes the holders. */
 export async function overview(
   machine: Machine,
-  standing: Standpoint,
+  standpoint: Standpoint,
   terminals: Terminal[],
   options: CommonOptions,
-): Promise<Overview> {
+  scanned?: ProcessTable,
+): Promise<Sighting[]> {
   const { backend, host } = machine;
-  const [caller, table, nameOf] = await Promise.all([
-    machine.account(),
-    scanEnough(machine, standing, terminals),
-    userNames(
-      host,
-      terminals.map(({ ownerUid }) => ownerUid),
-    ),
+  const owners = terminals.map(({ ownerUid }) => ownerUid);
+  const [table, nameOf] = await Promise.all([
+    scanned ?? scanEnough(machine, standpoint, terminals),
+    userNames(host, owners),
   ]);
-  const standpoint = { ...standing, caller };
-  const [activities, verdicts] = await Promise.all([
+  const [activities, forecasts] = await Promise.all([
     survey(backend, terminals, table),
     inspect(standpoint, terminals, table),
   ]);
-  if (!machine.isRoot)
-    await confirmAsRoot(
-      machine,
-      standpoint,
-      terminals.filter(({ name }) => verdicts.get(name)?.allowed),
-      verdicts,
-      options,
-    );
+  const allowed = terminals.filter(({ name }) => forecasts.get(name)?.allowed);
+  const rehearsals = await rehearse(machine, standpoint, allowed, options);
 
-  const described = activities.map((activity) => {
+  return activities.map((activity) => {
     const { name, path, ownerUid, lastInput } = activity.terminal;
-    const verdict = verdicts.get(name) ?? { allowed: false, reason: 'it was not checked' };
+    const { route = null, refusal, blindSpots } = rehearsals.get(name) ?? {};
+    const forecast = forecasts.get(name) ?? { allowed: false, refusal: { rule: 'no-process' } };
+    const verdict: Verdict = refusal
+      ? { allowed: false, refusal }
+      : blindSpots
+        ? { allowed: true, blindSpots }
+        : forecast;
     const program = activity.foreground?.[0];
     const info: TerminalInfo = {
       host: host.name,
@@ -58,11 +59,11 @@ export async function overview(
       idleSeconds: Math.max(0, Math.floor(Date.now() / 1000 - lastInput)),
       state: activity.state,
       allowed: verdict.allowed,
-      reason: verdict.allowed ? null : verdict.reason,
+      reason: verdict.allowed ? null : reasonOf(verdict.refusal),
+      route,
     };
     return { info, activity, verdict };
   });
-  return { table, terminals: described };
 }
 
 /** Finding holders is costly. It is needed where this process judges for somebody else, or a terminal has no session. */
@@ -79,31 +80,36 @@ async function scanEnough(
   return backend.processes.scan({ terminals, holders: true });
 }
 
-/** An ordinary user cannot see a root process that only holds a terminal open, so a dry run has the last word. */
-async function confirmAsRoot(
-  machine: Machine,
+/**
+ * A dry run finds each terminal's route. It also has the last word on the verdict, since the helper sees a root process
+ * that an ordinary user cannot.
+ */
+async function rehearse(
+  { backend, isRoot }: Machine,
   standpoint: Standpoint,
   terminals: Terminal[],
-  verdicts: Map<string, Verdict>,
   options: CommonOptions,
-): Promise<void> {
-  if (terminals.length === 0) return;
-  const route = await machine.openRoute(standpoint, terminals).catch((error: unknown) => {
-    if (!needsSetup(error)) throw error;
-    options.onNotice?.(error.message);
-  });
-  if (!route) return;
+): Promise<Map<string, Partial<Delivered>>> {
+  // Root needs none where a terminal that exists can always be typed into.
+  const isCertain = isRoot && terminals.every(({ session }) => session === undefined);
+  if (terminals.length === 0 || (isCertain && !(await backend.injector.obstacle())))
+    return new Map(terminals.map(({ name }): [string, { route: RouteName }] => [name, { route: 'root' }]));
 
+  const chooser = new Chooser(standpoint, terminals, options);
   const nothing = (): AsyncIterator<Stroke> => ({ next: () => Promise.resolve({ done: true, value: undefined }) });
-  const confirm = async (terminal: Terminal): Promise<void> => {
-    const { error } = await route.typist.type(terminal, nothing, { dryRun: true, signal: options.signal });
-    if (error?.code !== 'PERMISSION_DENIED') return;
-    const reason = reasonInRefusal(error.message);
-    verdicts.set(terminal.name, {
-      allowed: false,
-      reason,
-      pid: Number(/^process (\d+)/.exec(reason)?.[1]) || undefined,
-    });
-  };
-  await Promise.all(terminals.map(confirm)).finally(() => route.typist.close());
+  const { signal, timeoutMs } = options;
+  const outcomes = await Promise.all(
+    terminals.map(
+      async (terminal) =>
+        [terminal.name, await chooser.type(terminal, nothing, { dryRun: true, signal, timeoutMs })] as const,
+    ),
+  ).finally(() => chooser.close());
+
+  const errors = outcomes.flatMap(([, { error, refusal }]) =>
+    error && !refusal && error.code !== 'HANGUP' ? [error] : [],
+  );
+  const fatal = errors.find(({ code }) => ['TIMEOUT', 'INTERRUPTED', 'HOST_UNREACHABLE'].includes(code));
+  if (fatal) throw new OnptsError(fatal.code, fatal.message);
+  for (const message of new Set(errors.map((error) => error.message))) options.onNotice?.(message);
+  return new Map(outcomes.map(([name, outcome]) => [name, outcome.error ? { refusal: outcome.refusal } : outcome]));
 }

@@ -2,6 +2,7 @@ import type { ProcessDescriptor } from 'ps-list';
 import type { Credentials } from '../core/backend.ts';
 import { usageError } from '../core/errors.ts';
 import { ProcessTree } from '../core/occupants.ts';
+import type { BlindSpot } from '../core/policy.ts';
 import { parseTarget } from '../core/targets/target.ts';
 import { onEachMachine, type HostOutcome, type Reach } from './fleet.ts';
 import type { Machine } from './machine.ts';
@@ -13,7 +14,11 @@ export interface TerminalDetails extends TerminalInfo {
   /** Both null where the caller cannot open the terminal. */
   modes: { lineMode: boolean; echo: boolean; signals: boolean } | null;
   unreadBytes: number | null;
+  /** Null also where the system does not tell. */
+  outputStopped: boolean | null;
   processes: ProcessInfo[];
+  /** Processes that hide their descriptors even from root, and that the policy does not count. */
+  blindSpots: BlindSpot[];
 }
 
 export interface ProcessInfo {
@@ -40,7 +45,8 @@ export async function show(
     const { backend } = machine;
     const resolution = await machine.resolve({ target, purpose: 'each' });
     const { standpoint } = resolution;
-    const { table, terminals } = await overview(machine, standpoint, resolution.terminals, local);
+    const table = await backend.processes.scan({ terminals: resolution.terminals, holders: true });
+    const terminals = await overview(machine, standpoint, resolution.terminals, local, table);
     const [only] = terminals;
     if (!only || terminals.length > 1 || resolution.missing.length > 0) {
       const names = [...resolution.terminals, ...resolution.missing].map(({ name }) => name);
@@ -48,11 +54,13 @@ export async function show(
     }
 
     const { info, activity, verdict } = only;
-    const culprit = verdict.allowed ? undefined : verdict.pid;
-    const { entries } = machine.isRoot
-      ? await backend.processes.scan({ terminals: resolution.terminals, holders: true })
-      : table;
-    const occupants = new ProcessTree(entries).occupantsOf(info.name, standpoint.origin.run);
+    const culprit = !verdict.allowed && 'pid' in verdict.refusal ? verdict.refusal.pid : undefined;
+    const { entries } = table;
+    const tree = new ProcessTree(entries);
+    const occupants = [...tree.occupantsOf(activity.terminal, standpoint.origin.run).keys()];
+    const unseen =
+      (verdict.allowed && verdict.blindSpots) || tree.withheld.filter((entry) => !occupants.includes(entry));
+    const blindSpots = unseen.map(({ pid, command }) => ({ pid, command }));
     // A holder that only the helper could see still belongs in the picture.
     const shown = [...new Set([...occupants, ...entries.filter(({ pid }) => pid === culprit)])].sort(
       (a, b) => a.pid - b.pid,
@@ -86,7 +94,14 @@ export async function show(
       echo: queue.modes.echo,
       signals: queue.modes.signals.length > 0,
     };
-    return { ...info, modes, unreadBytes: queue?.unread ?? null, processes };
+    return {
+      ...info,
+      modes,
+      unreadBytes: queue?.unread ?? null,
+      outputStopped: queue?.outputStopped ?? null,
+      processes,
+      blindSpots,
+    };
   });
 }
 

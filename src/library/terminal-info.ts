@@ -1,3 +1,5 @@
+import type { RouteName } from '../core/errors.ts';
+
 /** One terminal, as `list` gives it. What is unknown is null. */
 export interface TerminalInfo {
   /** Null for this machine. */
@@ -17,4 +19,6 @@ export interface TerminalInfo {
   /** Whether the policy lets the caller type there, and if not, why. */
   allowed: boolean;
   reason: string | null;
+  /** The route that a send would take. Null if it is refused, or if none serves the terminal. */
+  route: RouteName | null;
 }

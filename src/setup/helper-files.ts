@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { LocalPlatform } from '../backends/platforms.ts';
 import { OnptsError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
-import { bundleOf, HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
+import { builtHelper, bundleOf, HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
 import { AGENT_FILE } from '../hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../hosts/native/libc.ts';
 import { cacheOf, createCache } from '../start/code-cache.ts';
@@ -28,15 +28,17 @@ export function helperFiles(platform: LocalPlatform): PlannedFile[] {
   const node = isNodeSafe ? undefined : copy(process.execPath, 'node', 0o755);
   const addon = platform.native ? loadLibc()?.addon : undefined;
   const bundle = bundleOf(HELPER_SCRIPT);
+  const built = join(import.meta.dirname, builtHelper(addon === undefined ? platform.agentHelper : 'linux'));
   const text = launcherText(platform, SETUP_DIRECTORY, node?.path ?? process.execPath);
   return [
     ...(node ? [node] : []),
-    ...(addon === undefined ? [] : [copy(addon, BUNDLED_ADDON)]),
-    ...[AGENT_FILE, bundle, HELPER_SCRIPT].map((name) => copy(join(import.meta.dirname, name), name)),
+    addon === undefined ? copy(join(import.meta.dirname, AGENT_FILE), AGENT_FILE) : copy(addon, BUNDLED_ADDON),
+    copy(built, bundle),
+    copy(join(import.meta.dirname, HELPER_SCRIPT), HELPER_SCRIPT),
     {
       path: join(SETUP_DIRECTORY, cacheOf(bundle)),
       mode: 0o644,
-      source: { compiledFrom: join(import.meta.dirname, bundle) },
+      source: { compiledFrom: built },
     },
     { path: launcherIn(SETUP_DIRECTORY), mode: 0o755, source: { text } },
   ];

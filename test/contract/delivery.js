@@ -83,7 +83,7 @@ export function deliveryContract(world) {
   });
 
   it("passes doctor's proof", async () => {
-    const [{ ok, checks }] = await doctor(world.options);
+    const [{ ok, checks }] = await doctor({ ...world.options, as: undefined });
     assert.ok(ok, JSON.stringify(checks));
     assert.ok(
       checks.some(

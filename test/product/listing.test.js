@@ -36,6 +36,7 @@ privileged('list', [], () => {
         state: 'idle',
         allowed: true,
         reason: null,
+        route: 'root',
       },
       foreground: { pid: idle.leader.pid, command: 'bash', args: ['bash', '--norc', '--noprofile'] },
     });

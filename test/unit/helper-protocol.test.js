@@ -16,7 +16,7 @@ const openWith = (json) => frame(Buffer.alloc(5), Buffer.from(json));
 async function outcomeOf(chunks) {
   const outcome = { opened: [], logged: [] };
   const typist = { type: async ({ name }) => (outcome.opened.push(name), { bytesTyped: 0, error: null }) };
-  const log = { recordSend() {}, recordBadRequest: ({ code }) => outcome.logged.push(code) };
+  const log = { async recordEnd() {}, recordBadRequest: ({ code }) => outcome.logged.push(code) };
   await serve(Readable.from(chunks), { reply() {}, log, openTypist: async () => typist }).catch(
     ({ code }) => (outcome.code = code),
   );

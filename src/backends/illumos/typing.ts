@@ -1,15 +1,11 @@
 import type { Host } from '../../core/host.ts';
-import type { Groundwork } from '../shared/system-v.ts';
-import type { Injector } from '../../core/backend.ts';
+import type { TypingBackend } from '../../core/backend.ts';
 import { illumosInjector } from './injector.ts';
 import { illumosNaming } from './naming.ts';
 import { illumosProcesses } from './processes.ts';
 
 /** As much of the backend as typing takes, which is all that the helper holds. */
-export function createTypingBackend(
-  host: Host,
-  processes = illumosProcesses(host),
-): Groundwork & { platform: 'illumos'; injector: Injector } {
+export function createTypingBackend(host: Host, processes = illumosProcesses(host)): TypingBackend {
   const groundwork = { host, processes, naming: illumosNaming(host, processes) };
   return { platform: 'illumos', ...groundwork, injector: illumosInjector(groundwork) };
 }

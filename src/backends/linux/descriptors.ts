@@ -1,77 +1,77 @@
-import type { Terminal, Unreadable } from '../../core/backend.ts';
-import { EACH, type AtPath, type FileStatus, type Host } from '../../core/host.ts';
-import { append } from '../../core/occupants.ts';
-import { baseName } from '../../core/text.ts';
-import { isGone, pidIn, recordPaths, unreadable } from '../shared/procfs.ts';
-import { O_ACCMODE, O_WRONLY, SENDER_MARK } from './abi.ts';
-import { parseOpenFlags, type StatRecord } from './records.ts';
+import type { Unreadable } from '../../core/backend.ts';
+import type { AtPath, FileStatus, Host } from '../../core/host.ts';
+import { readUint32 } from '../shared/integers.ts';
+import { isGone, pidIn, unreadable } from '../shared/procfs.ts';
+import { deviceNumber, SLAVE_MAJOR, statxNumber, TTY_MAJOR } from './abi.ts';
+import { parseDescriptorInfo, type DescriptorInfo } from './records.ts';
 
-export type Descriptor = AtPath<FileStatus>;
+export type Device = Pick<FileStatus, 'filesystem' | 'device' | 'inode'>;
+export type Descriptor = Device & { pid: number; path: string };
 
-/** The open character devices of all processes, or of these. */
-export function openDevices(host: Host, pids?: number[], directory = 'fd'): Promise<Descriptor[]> {
-  return host.stat(recordPaths(pids, `${directory}/${EACH}`), { devicesOnly: true });
+const ATTEMPTS = 3;
+
+/**
+ * The slaves, masters and `/dev/tty`s that are open at these patterns, and the failures. A plain stat would wait for
+ * the file system behind each descriptor, and anybody can have one that never answers.
+ */
+export async function openTerminals(host: Host, patterns: string[]): Promise<AtPath<Device>[]> {
+  const found = await host.statDevices(patterns, statxNumber(host.facts), [TTY_MAJOR, SLAVE_MAJOR]);
+  if (!found.some(({ errno }) => errno === 'ENOSYS'))
+    return found.map((file) => (file.value ? { path: file.path, value: parseStatx(host, file.value) } : file));
+
+  // Before Linux 4.11 the name has to tell what is safe to ask about.
+  const links = await host.readLinks(patterns);
+  const likely = links.filter(({ value }) => /\/dev\/(pts\/\w+|ptmx|tty|console)$/.test(value ?? ''));
+  const devices = await host.stat(
+    likely.map(({ path }) => path),
+    { devicesOnly: true },
+  );
+  return [...devices, ...links.flatMap((link) => (link.errno === undefined ? [] : [link]))];
 }
 
-/** Who holds which of the terminals open. `records` were read after `descriptors`, so a pid that they lack has exited. */
-export async function findHolders(
-  host: Host,
-  terminals: Terminal[],
-  records: StatRecord[],
-  descriptors: Descriptor[],
-): Promise<{ holds: Map<number, string[]>; gaps: Unreadable[] }> {
-  const alive = new Set(records.flatMap(({ pid, state }) => (state === 'zombie' ? [] : [pid])));
-  const byDevice = new Map(terminals.map((terminal) => [terminal.device, terminal]));
-  const terminalOf = ({ device, filesystem }: FileStatus): string | undefined =>
-    byDevice.get(device)?.filesystem === filesystem ? byDevice.get(device)?.name : undefined;
-  const holds = new Map<number, string[]>();
-  const isHeld = (path: string, name: string): boolean => holds.get(pidIn(path))?.includes(name) ?? false;
-  const hold = (path: string, name: string): void => void (isHeld(path, name) || append(holds, pidIn(path), name));
-
-  const maybeSenders = new Set<string>();
-  for (const { path, value } of descriptors) {
-    const name = value && terminalOf(value);
-    if (name === undefined) continue;
-    if (Number(baseName(path)) <= 2) hold(path, name);
-    else if (pidIn(path) !== host.facts.pid && !isHeld(path, name)) maybeSenders.add(path.replace(/\d+$/, EACH));
-  }
-
-  const others = await withoutSenders(host, [...maybeSenders]);
-  for (const { path, value } of others) {
-    const name = value && terminalOf(value);
-    if (name !== undefined) hold(path, name);
-  }
-
-  const failed = [...descriptors, ...others].flatMap(({ path, errno }) =>
-    errno !== undefined && !isGone(path, errno) && alive.has(pidIn(path)) ? [{ path, errno }] : [],
-  );
-  return { holds, gaps: await gapsAmong(host, failed) };
+export function descriptorsAmong(files: AtPath<Device>[]): Descriptor[] {
+  return files.flatMap(({ path, value }) => (value ? [{ ...value, path, pid: pidIn(path) }] : []));
 }
 
 /**
- * The open devices that match the patterns, except those of other senders. They are listed anew, and after their
- * flags: since the first look, a number may have gone to another file, or a terminal to another number.
+ * The same with each descriptor's flags. They are listed after their flags, since a number may have gone to another
+ * file, or a terminal to another number. Where the two still disagree after some tries, a descriptor has no `info`.
  */
-async function withoutSenders(host: Host, patterns: string[]): Promise<Descriptor[]> {
-  if (patterns.length === 0) return [];
-  const [infos, devices] = await Promise.all([
-    host.readFiles(patterns.map((pattern) => pattern.replace('/fd/', '/fdinfo/'))),
-    host.stat(patterns, { devicesOnly: true }),
-  ]);
-  const senders = new Set(infos.flatMap(({ path, value }) => (value && isSenders(value) ? [path] : [])));
-  return devices.filter(({ path }) => !senders.has(path.replace('/fd/', '/fdinfo/')));
+export async function withInfo(host: Host, patterns: string[]): Promise<(Descriptor & { info?: DescriptorInfo })[]> {
+  for (let attempt = 1; patterns.length > 0; attempt++) {
+    const [infos, files] = await Promise.all([
+      host.readFiles(patterns.map((pattern) => pattern.replace('/fd/', '/fdinfo/'))),
+      openTerminals(host, patterns),
+    ]);
+    const texts = new Map(infos.map(({ path, value }) => [path.replace('/fdinfo/', '/fd/'), value]));
+    const described = descriptorsAmong(files).map((descriptor) => {
+      const info = parseDescriptorInfo(texts.get(descriptor.path));
+      return { ...descriptor, info: (info?.inode ?? descriptor.inode) === descriptor.inode ? info : undefined };
+    });
+    if (attempt === ATTEMPTS || described.every(({ info }) => info)) return described;
+  }
+  return [];
 }
 
-function isSenders(fdinfo: Buffer): boolean {
-  return ((parseOpenFlags(fdinfo) ?? 0) & (O_ACCMODE | SENDER_MARK)) === (O_WRONLY | SENDER_MARK);
+/** Sorts failures. A file system may refuse a stat, but only the kernel refuses the link, and then for a whole process. */
+export async function sortFailures(
+  host: Host,
+  files: AtPath<unknown>[],
+): Promise<{ withheld: Set<number>; gaps: Unreadable[] }> {
+  const failed = files.filter(({ path, errno }) => errno !== undefined && !isGone(path, errno));
+  const samples = new Map(failed.flatMap(({ path }) => (path.endsWith('/') ? [] : [[pidIn(path), path] as const])));
+  const links = samples.size > 0 ? await host.readLinks([...samples.values()]) : [];
+  const [withheld, gaps] = [new Set<number>(), [] as Unreadable[]];
+  for (const { path, errno } of [...failed.filter((file) => file.path.endsWith('/')), ...links]) {
+    if (errno === 'EACCES' || errno === 'EPERM') withheld.add(pidIn(path));
+    else if (errno !== undefined && path.endsWith('/')) gaps.push(unreadable(path, errno));
+  }
+  return { withheld, gaps };
 }
 
-/** devpts never refuses a stat, but FUSE and NFS do. So a descriptor whose link can be read is on one of those. */
-async function gapsAmong(host: Host, failed: { path: string; errno: string }[]): Promise<Unreadable[]> {
-  const files = failed.filter(({ path }) => !path.endsWith('/'));
-  const directories = failed.filter(({ path }) => path.endsWith('/'));
-  const links = files.length > 0 ? await host.readLinks(files.map(({ path }) => path)) : [];
-  return [...directories, ...links].flatMap(({ path, errno }) =>
-    errno === undefined || isGone(path, errno) ? [] : [unreadable(path, errno)],
-  );
+/** `struct statx` is the same on every processor, but for the byte order. */
+function parseStatx(host: Host, statx: Buffer): Device {
+  const word = (offset: number): number => readUint32(host, statx, offset);
+  const inode = word(host.facts.littleEndian ? 32 : 36);
+  return { inode, device: deviceNumber(word(128), word(132)), filesystem: deviceNumber(word(136), word(140)) };
 }

@@ -1,15 +1,13 @@
 import type { Backend } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
-import { linuxInjector } from './injector.ts';
-import { linuxNaming } from './naming.ts';
 import { linuxProcesses } from './processes.ts';
+import { createTypingBackend } from './typing.ts';
 
 export function createBackend(host: Host): Backend {
   return {
-    platform: 'linux',
-    host,
-    naming: linuxNaming(host),
+    ...createTypingBackend(host),
     processes: linuxProcesses(host),
-    injector: linuxInjector(host),
+    masterWriter: async (...search) => (await import('./master.ts')).masterWriter(host, ...search),
+    describeServer: async (pid) => (await import('./sockets.ts')).describeServer(host, pid),
   };
 }

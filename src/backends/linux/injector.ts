@@ -4,12 +4,13 @@ import type { Host } from '../../core/host.ts';
 import { readUint32 } from '../shared/integers.ts';
 import { Slave, type SlaveDialect } from '../shared/slave.ts';
 import { toTerminal } from '../shared/terminal.ts';
-import { abiOf, O_NOCTTY, O_WRONLY, SENDER_MARK } from './abi.ts';
+import { abiOf, deviceNumber, O_NOCTTY, O_WRONLY, SENDER_MARK } from './abi.ts';
 
 /** n_tty keeps 4,095 bytes. Past that TIOCSTI drops the byte and still returns 0. */
 const LIMITS: Limits = { capacity: 4095, burst: 4095, longestLine: 4095 };
 /** With PARMRK the byte 0xff takes two places. */
 const PARITY_MARK_LIMITS: Limits = { capacity: 2040, burst: 2040, longestLine: 2040 };
+const CAP_SYS_ADMIN = 1 << 21;
 const PARMRK = 0x8;
 const TCIFLUSH = 0;
 
@@ -20,16 +21,17 @@ export function linuxInjector(host: Host): Injector {
     requests: { getModes: abi.TCGETS, countUnread: abi.FIONREAD },
     termios: abi.termios,
     limits: (termios) => (readUint32(host, termios) & PARMRK ? PARITY_MARK_LIMITS : LIMITS),
-    hasInput: async (fd) => (await host.isReadable(fd)).value === true,
+    hasInput: async (fd) => (await host.isReady(fd, 'read')).value === true,
+    isOutputStopped: async (fd) => (await host.isReady(fd, 'write')).value === false,
     explain: () => undefined,
   };
 
-  async function assertTypable(slave: Slave, terminal: Terminal): Promise<void> {
+  async function verify(slave: Slave, terminal: Terminal, willType: boolean): Promise<void> {
     // The kernel checks permission before it fetches the byte, so a null pointer asks without typing.
-    const [status, probe] = await Promise.all([slave.verify(), host.ioctl(slave.fd, abi.TIOCSTI, 0)]);
+    const [status, probe] = await Promise.all([slave.verify(), willType && host.ioctl(slave.fd, abi.TIOCSTI, 0)]);
     const { identity } = toTerminal(terminal.name, terminal.path, status, status.changed);
     if (!isSameIdentity(identity, terminal.identity)) throw hangupError(terminal.name);
-    if (probe.errno === 'EFAULT') return;
+    if (!probe || probe.errno === 'EFAULT') return;
     // A hang-up gives EIO too, but then so does a look.
     await slave.look();
     throw kernelRefusal(probe.errno, host.facts.release);
@@ -42,15 +44,15 @@ export function linuxInjector(host: Host): Injector {
   }
 
   return {
-    obstacle: () => Promise.resolve(null),
+    obstacle: async () => ((await lacksCapability(host)) ? kernelRefusal('EPERM', host.facts.release) : null),
     peek: (terminal) => Slave.peek(host, terminal, dialect),
 
-    async open(terminal, takeTurn) {
+    async open(terminal, takeTurn, purpose) {
       // While the slave is open its number cannot be reused, so it is opened before the wait for the lock.
       const slave = await Slave.open(host, terminal, dialect);
       try {
-        await assertTypable(slave, terminal);
-        await takeTurn({ tryLock: () => tryLock(slave, terminal), holder: () => Promise.resolve(null) });
+        await verify(slave, terminal, purpose === 'type');
+        await takeTurn({ tryLock: () => tryLock(slave, terminal), holder: () => lockHolder(host, slave) });
       } catch (error) {
         await slave.close();
         throw error;
@@ -64,6 +66,27 @@ export function linuxInjector(host: Host): Injector {
       };
     },
   };
+}
+
+/** /proc/locks names who took each lock, and the file by its file system's numbers in hex and its inode. */
+async function lockHolder(host: Host, slave: Slave): Promise<number | null> {
+  const [{ filesystem, inode }, [locks]] = await Promise.all([slave.verify(), host.readFiles(['/proc/locks'])]);
+  const rows = [...(locks?.value?.toString() ?? '').matchAll(/^\d+: FLOCK +\w+ +\w+ (\d+) (\w+):(\w+):(\d+) /gm)];
+  const row = rows.find(
+    ([, , major, minor, file]) =>
+      deviceNumber(Number(`0x${major}`), Number(`0x${minor}`)) === filesystem && Number(file) === inode,
+  );
+  return Number(row?.[1]) || null;
+}
+
+/** Whether root here has no CAP_SYS_ADMIN, or has it only within a user namespace. */
+async function lacksCapability(host: Host): Promise<boolean> {
+  const [status, map] = await host.readFiles(['/proc/self/status', '/proc/self/uid_map']);
+  const set = new RegExp(`^Cap${host.facts.uid === 0 ? 'Eff' : 'Bnd'}:\t\\w*(\\w{8})$`, 'm').exec(
+    String(status?.value),
+  )?.[1];
+  const isNested = map?.value !== undefined && !map.value.includes('4294967295');
+  return isNested || (set !== undefined && (parseInt(set, 16) & CAP_SYS_ADMIN) === 0);
 }
 
 function kernelRefusal(errno: string | undefined, release: string): OnptsError {

@@ -8,7 +8,9 @@ export function linuxNaming(host: Host): Naming {
     const nodes = await host.stat([pattern], { noFollow: true, devicesOnly: true });
     return nodes.flatMap(({ path, value }) => {
       const name = numberedName(path);
-      return value && name ? [toTerminal(name, `/dev/${name}`, value, value.changed)] : [];
+      return value && name
+        ? [{ ...toTerminal(name, `/dev/${name}`, value, value.changed), created: value.changed }]
+        : [];
     });
   }
 

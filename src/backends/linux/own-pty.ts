@@ -6,12 +6,6 @@ import { O_NOCTTY, O_RDWR, type Abi } from './abi.ts';
 
 export function openOwnPty(host: Host, abi: Abi): ReturnType<PtyKind['open']> {
   return OwnPty.build(host, async (pty) => {
-    const fromLibrary = await host.openPty();
-    if (fromLibrary.errno !== 'ENOSYS') {
-      const { master, path } = succeed('posix_openpt', fromLibrary);
-      pty.adopt(master);
-      return { path };
-    }
     // What the C library does. devpts makes the opener the owner, so grantpt has nothing to do.
     const master = await pty.open('/dev/ptmx', O_RDWR | O_NOCTTY);
     succeed('unlockpt', await host.ioctl(master, abi.TIOCSPTLCK, Buffer.alloc(4)));

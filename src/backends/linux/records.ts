@@ -4,7 +4,10 @@ import { parseIdSet, stateOf } from '../shared/ps-output.ts';
 
 // The formats are those of proc(5).
 
-export type StatRecord = Omit<ProcessEntry, 'terminal' | 'holds' | 'hasTerminal'> & {
+/** An entry whose ties to terminals are not filled in yet. */
+export type StatRecord = ProcessEntry & {
+  /** In seconds. */
+  sinceBoot: number;
   /** The device number of the controlling terminal, or 0. */
   ttyDevice: number;
   /** The first thread has exited while others run on, so its own directory shows no descriptors. */
@@ -12,7 +15,10 @@ export type StatRecord = Omit<ProcessEntry, 'terminal' | 'holds' | 'hasTerminal'
 };
 
 /** The name may hold anything, a parenthesis and a newline too, so it ends at the last parenthesis. */
-const STAT = /^(\d+) \((.*)\) ([A-Za-z]) (\d+) (-?\d+) (-?\d+) (-?\d+) (-?\d+) (?:-?\d+ ){11}(\d+) [^)]*$/s;
+const STAT = /^(\d+) \((.*)\) ([A-Za-z]) (\d+) (-?\d+) (-?\d+) (-?\d+) (-?\d+) (?:-?\d+ ){11}(\d+) -?\d+ (\d+) [^)]*$/s;
+/** /proc counts in these on every processor that onpts knows. */
+const TICKS_PER_SECOND = 100;
+const NOTHING: string[] = [];
 
 export function parseStat(bytes: Buffer): StatRecord | null {
   const match = STAT.exec(decodeBytes(bytes));
@@ -29,6 +35,10 @@ export function parseStat(bytes: Buffer): StatRecord | null {
     command,
     state: leaderExited ? 'sleeping' : hasExited ? 'zombie' : stateOf(letter),
     foregroundGroup: Number(foreground) > 0 ? Number(foreground) : null,
+    hasTerminal: tty !== '0',
+    terminal: null,
+    holds: NOTHING,
+    sinceBoot: Number(match[10]) / TICKS_PER_SECOND,
     ttyDevice: Number(tty) >>> 0,
     leaderExited,
   };
@@ -70,8 +80,20 @@ export function parseStatus(bytes: Buffer): Credentials | null {
   };
 }
 
-/** The open flags in a descriptor's `fdinfo`. */
-export function parseOpenFlags(bytes: Buffer): number | null {
-  const octal = /^flags:\t([0-7]+)$/m.exec(bytes.toString('latin1'))?.[1];
-  return octal === undefined ? null : parseInt(octal, 8);
+export interface DescriptorInfo {
+  flags: number;
+  /** Since Linux 5.14. */
+  inode?: number;
+  /** For a master, the number of its slave. */
+  masterOf?: number;
+}
+
+/** A descriptor's `fdinfo`. */
+export function parseDescriptorInfo(bytes: Buffer | undefined): DescriptorInfo | undefined {
+  const text = bytes?.toString('latin1') ?? '';
+  const [flags, inode, index] = [/^flags:\t(\d+)$/m, /^ino:\t(\d+)$/m, /^tty-index:\t(\d+)$/m].map(
+    (field) => field.exec(text)?.[1],
+  );
+  const number = (digits?: string): number | undefined => (digits === undefined ? undefined : Number(digits));
+  return flags === undefined ? undefined : { flags: parseInt(flags, 8), inode: number(inode), masterOf: number(index) };
 }

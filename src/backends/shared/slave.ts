@@ -12,6 +12,7 @@ export interface SlaveDialect {
   limits(termios: Buffer): Limits;
   /** Whether a read would return now, if only with end of file. */
   hasInput(fd: number): Promise<boolean>;
+  isOutputStopped?(fd: number): Promise<boolean>;
   /** The system's own reason for a failure, if it has one. */
   explain(call: 'open' | 'type', errno: string, terminal: Terminal): OnptsError | undefined;
 }
@@ -41,8 +42,12 @@ export class Slave {
   static async peek(host: Host, terminal: Terminal, dialect: SlaveDialect): Promise<QueueState | null> {
     const slave = await Slave.open(host, terminal, dialect).catch(unlessHostIsLost);
     if (!slave) return null;
-    const [state] = await Promise.all([slave.look().catch(unlessHostIsLost), slave.close()]);
-    return state;
+    const [state, outputStopped] = await Promise.all([
+      slave.look().catch(unlessHostIsLost),
+      dialect.isOutputStopped?.(slave.fd),
+      slave.close(),
+    ]);
+    return state && { ...state, outputStopped };
   }
 
   /** Throws unless the descriptor is the device that was judged, with the same owner. */

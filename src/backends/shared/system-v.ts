@@ -1,4 +1,10 @@
-import { isSameIdentity, type Backend, type Injector, type Processes, type Terminal } from '../../core/backend.ts';
+import {
+  isSameIdentity,
+  type TypingBackend,
+  type Injector,
+  type Processes,
+  type Terminal,
+} from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import { sleep } from '../../core/time.ts';
@@ -19,7 +25,7 @@ export interface SystemVDialect {
 }
 
 /** The parts of a backend that its injector rests on. */
-export type Groundwork = Pick<Backend, 'host' | 'naming'> & { processes: Pick<Processes, 'scan' | 'credentials'> };
+export type Groundwork = Pick<TypingBackend, 'host' | 'naming' | 'processes'>;
 
 const OPEN_ATTEMPTS = 5;
 

@@ -12,8 +12,9 @@ export function describeIdleTime(seconds: number): string {
   return seconds < 86_400 ? `${Math.floor(seconds / 3600)}h` : `${Math.floor(seconds / 86_400)}d`;
 }
 
-export function describeVerdict({ allowed, reason, state }: TerminalInfo): string {
-  if (!allowed) return `no: ${reason?.replace(/^it (is )?/, '')}`;
+export function describeVerdict({ allowed, reason, route, state }: TerminalInfo, gist = reason): string {
+  if (!allowed) return `no: ${gist}`;
+  if (route === null) return 'no: no route reaches it';
   return state === 'password' ? 'yes: asks for a password' : 'yes';
 }
 

@@ -9,6 +9,8 @@ import type * as OclifParser from './oclif-parser.ts';
 
 export async function parseWithOclif(commands: Commands, { command, options }: CommandLine): Promise<Flags> {
   const { parse } = createRequire(import.meta.filename)('./oclif.cjs') as typeof OclifParser;
+  // Once loaded, oclif throws on any error of standard output. Ours has its own words for those.
+  process.stdout.removeAllListeners('error');
   const defined = commandNamed(commands, command).options;
   const parsed = await parse(defined, options);
   if ('flags' in parsed) return parsed.flags;

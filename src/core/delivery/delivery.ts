@@ -11,6 +11,8 @@ import { Wait } from './wait.ts';
 const GRACE_MS = 2000;
 /** Shells drop what they read while they handle a signal. */
 const AFTER_SIGNAL_MS = 60;
+/** An unfinished line up to this share of the longest leaves room for any ordinary text. */
+const HARMLESS_SHARE = 1 / 4;
 const IDLE_CHECK_MS = 250;
 /** While no input comes, checks take at most this share of the time. */
 const IDLE_CHECK_SHARE = 1 / 50;
@@ -26,6 +28,8 @@ export class Delivery {
   readonly #options: DeliveryOptions;
   readonly #pacer = new Pacer();
   #sawRawMode = false;
+  /** Whatever was typed before this send and not yet ended with Enter is in no count that the kernel gives. */
+  #lineMayBeHidden = true;
   #signalledAt = -Infinity;
   #typedSinceSignal = 0;
 
@@ -42,6 +46,11 @@ export class Delivery {
     for (let next = await this.#watchWhile(strokes.next()); !next.done; next = await this.#watchWhile(strokes.next())) {
       if (!this.#options.dryRun) await this.#play(next.value);
     }
+    const left = this.#pacer.unfinishedLine;
+    if (!this.#sawRawMode && left > state.limits.longestLine * HARMLESS_SHARE)
+      this.#options.onNotice?.(
+        `Warning: ${this.#terminal.name} now holds an unfinished line of ${countOf(left, 'byte')}, which no later send can see. The terminal cuts it at ${state.limits.longestLine}.`,
+      );
   }
 
   async #play(stroke: Stroke): Promise<void> {
@@ -67,7 +76,7 @@ export class Delivery {
     const step = this.#pacer.plan(bytes, state);
     switch (step.kind) {
       case 'type':
-        return this.#burst(bytes.subarray(0, step.length), state);
+        return this.#burstOfLines(bytes.subarray(0, step.length), state);
       case 'signal':
         return this.#signal(bytes.subarray(0, 1), state);
       case 'lineTooLong':
@@ -75,6 +84,25 @@ export class Delivery {
       case 'wait':
         return 0;
     }
+  }
+
+  /** The first line goes alone. Its end brings a hidden start to light, so that the lines after it are paced by the truth. */
+  async #burstOfLines(bytes: Uint8Array, state: QueueState): Promise<number> {
+    const { lineMode, lineEnds } = state.modes;
+    const length = lineMode && this.#lineMayBeHidden ? bytes.findIndex((byte) => lineEnds.includes(byte)) + 1 : 0;
+    if (length === 0) return this.#burst(bytes, state);
+
+    const expected = state.unread + this.#pacer.unfinishedLine + length;
+    const typed = await this.#burst(bytes.subarray(0, length), state);
+    if (typed < length) return typed;
+    this.#lineMayBeHidden = false;
+    // The line may have ended the program, and its terminal with it.
+    const unread = (await this.#look().catch(() => undefined))?.unread ?? 0;
+    if (unread <= expected || unread < state.limits.longestLine) return typed;
+    throw new OnptsError(
+      'LINE_TOO_LONG',
+      `${this.#terminal.name} already held an unfinished line. With this text it filled the queue, and may have been cut.`,
+    );
   }
 
   async #burst(bytes: Uint8Array, state: QueueState): Promise<number> {

@@ -1,22 +1,28 @@
-import { isSameIdentity, type OpenTerminal, type Terminal } from '../backend.ts';
+import { isSameIdentity, type Lock, type OpenTerminal, type Terminal } from '../backend.ts';
 import { hangupError, toOnptsError, toReport } from '../errors.ts';
-import type { Standpoint } from '../inspection.ts';
 import { connectionLostError, Delivery } from './delivery.ts';
-import { Gate } from './gate.ts';
+import { Refused, type Gate } from './gate.ts';
+import { takeTurn } from './turn.ts';
 import type { Delivered, DeliveryOptions, Script, Typist } from './typist.ts';
-import { Wait } from './wait.ts';
 
-/** Types through a backend whose host is root. */
+/** What a route does its own way: it opens a terminal, such that `type` brings bytes there. */
+export type Opener = (
+  terminal: Terminal,
+  takeTurn: (lock: Lock) => Promise<void>,
+  options: DeliveryOptions,
+) => Promise<OpenTerminal>;
+
+/** Judges, takes turns and paces in this very process. Every route ends in one. */
 export class DirectTypist implements Typist {
-  readonly #standpoint: Standpoint;
-  readonly #terminals: Map<string, Terminal>;
   readonly #gate: Gate;
+  readonly #terminals: Map<string, Terminal>;
+  readonly #open: Opener;
 
-  /** `terminals` are those that the standpoint's origin was compared with. No other can be typed into. */
-  constructor(standpoint: Standpoint, terminals: Terminal[]) {
-    this.#standpoint = standpoint;
+  /** `terminals` are those that the gate's origin was compared with. No other can be typed into. By default it types by TIOCSTI. */
+  constructor(gate: Gate, terminals: Terminal[], open?: Opener) {
+    this.#gate = gate;
     this.#terminals = new Map(terminals.map((terminal) => [terminal.name, terminal]));
-    this.#gate = new Gate(standpoint);
+    this.#open = open ?? ((terminal, turn) => gate.standpoint.backend.injector.open(terminal, turn, 'type'));
   }
 
   async type(
@@ -33,21 +39,16 @@ export class DirectTypist implements Typist {
       await this.#gate.renew(terminal);
       if (!isSameIdentity(terminal.identity, wanted.identity)) throw hangupError(wanted.name);
 
-      device = await this.#standpoint.backend.injector.open(
-        terminal,
-        async (lock) => {
-          const wait = new Wait(`another sender to finish with ${terminal.name}`, options);
-          while (!options.dryRun && !(await lock.tryLock())) await wait.pause();
-        },
-        'type',
-      );
+      const { backend } = this.#gate.standpoint;
+      device = await this.#open(terminal, (lock) => takeTurn(backend, terminal, lock, options), options);
       delivery = new Delivery(terminal, device, this.#gate, options);
       await delivery.perform(script);
-      return { bytesTyped: delivery.bytesTyped, error: null };
+      return { bytesTyped: delivery.bytesTyped, error: null, blindSpots: this.#gate.blindSpots };
     } catch (error) {
       return {
         bytesTyped: delivery?.bytesTyped ?? 0,
         error: toReport(connectionLostError(toOnptsError(error), delivery?.bytesInFlight ?? 0)),
+        ...(error instanceof Refused && { refusal: error.refusal }),
       };
     } finally {
       // Not awaited: the count is final, and a lost host has closed everything anyway.

@@ -1,53 +1,66 @@
-import type { Terminal } from '../backend.ts';
+import type { ProcessTable, Terminal, TypingBackend } from '../backend.ts';
 import { batched } from '../batch.ts';
 import { hangupError, OnptsError } from '../errors.ts';
-import { inspect, verdictAtSight, type Standpoint } from '../inspection.ts';
-import { refusalMessage, type Verdict } from '../policy.ts';
+import { inspect, type Standpoint } from '../inspection.ts';
+import { judgeAtSight, type BlindSpot, type Refusal, type Verdict } from '../policy.ts';
 import { now } from '../time.ts';
 
 const VERDICT_LIFE_MS = 100;
 
+/** The policy's no. Its message is only a stopgap, for the command of onpts 0.1, which cannot word the data. */
+export class Refused extends OnptsError {
+  readonly refusal: Refusal;
+
+  constructor(terminalName: string, refusal: Refusal) {
+    const subject = 'pid' in refusal ? `process ${refusal.pid}` : 'it';
+    super('PERMISSION_DENIED', `Permission denied for ${terminalName}: ${subject} fails the check "${refusal.rule}".`);
+    this.refusal = refusal;
+  }
+}
+
 /** Keeps the policy's verdicts fresh for the terminals of one run, which share their scans. */
 export class Gate {
-  readonly #standpoint: Standpoint;
+  readonly standpoint: Standpoint<TypingBackend>;
   readonly #allowedAt = new Map<string, number>();
-  readonly #inspect = batched((terminals: Terminal[]) => this.#inspectAll(terminals));
+  readonly #inspect = batched((terminals: Terminal[]) => this.inspect(terminals));
   /** How long the last check took. */
   checkMs = 0;
+  /** What the last check that allowed anything could not see. */
+  blindSpots: BlindSpot[] | undefined;
 
-  constructor(standpoint: Standpoint) {
-    this.#standpoint = standpoint;
+  constructor(standpoint: Standpoint<TypingBackend>) {
+    this.standpoint = standpoint;
   }
 
   isOpen(terminal: Terminal): boolean {
-    if (verdictAtSight(this.#standpoint, terminal)?.allowed) return true;
+    if (judgeAtSight(this.standpoint, terminal)?.allowed) return true;
     return now() - (this.#allowedAt.get(terminal.name) ?? -Infinity) < VERDICT_LIFE_MS;
   }
 
   /** Throws unless the terminal is allowed, checking again if the verdict has aged. */
   async renew(terminal: Terminal): Promise<void> {
     if (this.isOpen(terminal)) return;
-    const verdict = verdictAtSight(this.#standpoint, terminal) ?? (await this.#inspect(terminal)).get(terminal.name);
+    const verdict = judgeAtSight(this.standpoint, terminal) ?? (await this.#inspect(terminal)).get(terminal.name);
     if (!verdict) throw hangupError(terminal.name);
-    if (!verdict.allowed) throw new OnptsError('PERMISSION_DENIED', refusalMessage(terminal.name, verdict.reason));
+    if (!verdict.allowed) throw new Refused(terminal.name, verdict.refusal);
   }
 
-  async #inspectAll(terminals: Terminal[]): Promise<Map<string, Verdict>> {
+  /** `scanned` has only just been scanned, with the holders. */
+  async inspect(terminals: Terminal[], scanned?: ProcessTable): Promise<Map<string, Verdict>> {
     const began = now();
-    const { naming } = this.#standpoint.backend;
-    const [verdicts, current] = await Promise.all([
-      inspect(this.#standpoint, terminals),
-      Promise.all(terminals.map(({ name }) => naming.find(name))),
-    ]);
+    const verdicts = await inspect(this.standpoint, terminals, scanned);
+    // Afterwards, so that a terminal that closed during the scan is reported as gone and not as refused.
+    const current = await Promise.all(terminals.map(({ name }) => this.standpoint.backend.naming.find(name)));
     const ended = now();
     this.checkMs = ended - began;
 
     terminals.forEach(({ name }, index) => {
       const terminal = current[index];
       // The device may have changed hands since the send began.
-      const verdict = terminal && (verdictAtSight(this.#standpoint, terminal) ?? verdicts.get(name));
+      const verdict = terminal && (judgeAtSight(this.standpoint, terminal) ?? verdicts.get(name));
       if (verdict) verdicts.set(name, verdict);
       else verdicts.delete(name);
+      if (verdict?.allowed) this.blindSpots = verdict.blindSpots;
       this.#allowedAt.set(name, verdict?.allowed ? ended : -Infinity);
     });
     return verdicts;

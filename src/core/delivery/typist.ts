@@ -1,5 +1,6 @@
 import type { QueueState, Terminal } from '../backend.ts';
 import type { ErrorReport, RouteName } from '../errors.ts';
+import type { BlindSpot, Refusal } from '../policy.ts';
 
 /** Something that types into one machine's terminals under the policy: this process, or the helper. */
 export interface Typist {
@@ -34,4 +35,7 @@ export interface Delivered {
   bytesTyped: number;
   error: ErrorReport | null;
   route?: RouteName;
+  /** Why the policy refused, if it did. */
+  refusal?: Refusal;
+  blindSpots?: BlindSpot[];
 }

@@ -1,19 +1,21 @@
 import { OnptsError } from '../errors.ts';
-import { now, sleep, watch } from '../time.ts';
+import { breathe, now, sleep, watch } from '../time.ts';
 import type { Patience } from './typist.ts';
 
 const NOTICE_AFTER_MS = 2000;
 const LONGEST_PAUSE_MS = 80;
+/** A reader that keeps up needs far less than a timer's millisecond. */
+const EAGER_MS = 0.5;
 
 /** One stretch of waiting. It polls ever more slowly, keeps to the timeout, and without one says that it waits. */
 export class Wait {
-  readonly #awaited: string;
+  readonly #awaited: string | (() => Promise<string>);
   readonly #patience: Patience;
   readonly #began = now();
   #announced = false;
 
   /** `awaited` completes "waiting for ...". */
-  constructor(awaited: string, patience: Patience) {
+  constructor(awaited: string | (() => Promise<string>), patience: Patience) {
     this.#awaited = awaited;
     this.#patience = patience;
   }
@@ -22,8 +24,9 @@ export class Wait {
     return now() - this.#began;
   }
 
-  async pause(atLeastMs = 1): Promise<void> {
-    this.#keepTime();
+  async pause(atLeastMs = 0): Promise<void> {
+    await this.#keepTime();
+    if (atLeastMs === 0 && this.elapsedMs < EAGER_MS) return breathe();
     await sleep(Math.max(atLeastMs, Math.min(this.elapsedMs / 4, LONGEST_PAUSE_MS)), this.#patience.signal);
   }
 
@@ -31,20 +34,18 @@ export class Wait {
     const { timeoutMs, signal } = this.#patience;
     const settlesWithin = watch(work);
     while (!(await settlesWithin(timeoutMs ?? (this.#announced ? Infinity : NOTICE_AFTER_MS), signal)))
-      this.#keepTime();
+      await this.#keepTime();
     return work;
   }
 
-  #keepTime(): void {
+  async #keepTime(): Promise<void> {
     const { timeoutMs, onNotice } = this.#patience;
     // Timers may fire a moment before this clock says that they are due.
-    const elapsedMs = this.elapsedMs + 2;
-    if (timeoutMs !== undefined) {
-      if (elapsedMs >= timeoutMs)
-        throw new OnptsError('TIMEOUT', `Timed out after ${timeoutMs / 1000} s waiting for ${this.#awaited}.`);
-    } else if (!this.#announced && elapsedMs >= NOTICE_AFTER_MS) {
-      this.#announced = true;
-      onNotice?.(`Waiting for ${this.#awaited}. Ctrl-C stops, --timeout sets a limit.`);
-    }
+    if (this.#announced || this.elapsedMs + 2 < (timeoutMs ?? NOTICE_AFTER_MS)) return;
+    const awaited = typeof this.#awaited === 'string' ? this.#awaited : await this.#awaited();
+    if (timeoutMs !== undefined)
+      throw new OnptsError('TIMEOUT', `Timed out after ${timeoutMs / 1000} s waiting for ${awaited}.`);
+    this.#announced = true;
+    onNotice?.(`Waiting for ${awaited}. Ctrl-C stops, --timeout sets a limit.`);
   }
 }

@@ -51,7 +51,7 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     return { filesystem: at(0), inode: at(1), mode: at(2), uid: at(3), device: at(4), accessed: at(5), changed: at(6) };
   }
 
-  async function run(argv: string[], env: Record<string, string>, input: string): Promise<ProgramResult> {
+  async function run(argv: string[], env: Record<string, string>, input: string | Uint8Array): Promise<ProgramResult> {
     const program = connection.start(argv, env, false);
     program.write(Buffer.from(input));
     program.end();
@@ -65,7 +65,8 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     return { status: await program.status, stdout: Buffer.concat(chunks), stderr: program.diagnostics() };
   }
 
-  const [system, release, machine, littleEndian, pointerBytes, pid, uid, gid] = await connection.greeting;
+  const [system, release, machine, littleEndian, pointerBytes, pid, uid, gids] = await connection.greeting;
+  const groups = gids?.toString().split(' ') ?? [];
   const word = (field: Buffer | undefined): string => printable(field?.toString().slice(0, 80) ?? '');
   const facts: HostFacts = {
     system: word(system),
@@ -75,7 +76,8 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     pointerBytes: integer(pointerBytes) === 8 ? 8 : 4,
     pid: integer(pid),
     uid: integer(uid),
-    gid: integer(gid),
+    gid: integer(groups[0]),
+    groups: groups.map(integer),
     route: name === null ? 'local agent' : 'ssh agent',
   };
 
@@ -86,14 +88,15 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     readLinks: (patterns) => callAtPaths(['readLinks', ...patterns], decodeBytes),
     stat: (patterns, how) =>
       callAtPaths(['stat', how?.noFollow ? 1 : 0, how?.devicesOnly ? 1 : 0, ...patterns], fileStatus),
+    statDevices: (patterns, number, majors) =>
+      callAtPaths(['statDevices', number, majors.join(' '), ...patterns], (statx) => Buffer.concat([statx], 256)),
     listDirectory: (path) => call(['listDirectory', path], (...names) => names.map(decodeBytes)),
     realPath: (path) => call(['realPath', path], decodeBytes),
     remove: (path) => call(['remove', path], () => null),
     open: (path, flags) => call(['open', path, flags], integer),
-    openPty: () => Promise.resolve({ errno: 'ENOSYS' }),
     fstat: (fd) => call(['fstat', fd], fileStatus),
     tryLock: (fd) => call(['tryLock', fd], (locked) => integer(locked) > 0),
-    isReadable: (fd) => call(['isReadable', fd], (count) => integer(count) > 0),
+    isReady: (fd, to) => call(['isReady', fd, to], (count) => integer(count) > 0),
     ioctl: (fd, request, argument, pointee) =>
       call(
         [
@@ -115,6 +118,9 @@ export async function agentHost(name: string | null, channel: Channel, options: 
       if (count > bytes.length) throw connection.reject('it counts more bytes than were sent');
       return { count, errno: outcome(reply, () => null).errno };
     },
+    writeNow: (fd, bytes) => call(['writeNow', fd, bytes], (count) => Math.min(integer(count), bytes.length)),
+    systemCall: (...numbers) => call(['systemCall', ...numbers], integer),
+    sendDatagram: (path, bytes) => call(['sendDatagram', path, bytes], () => null),
     close: async (fd) => void (await connection.call('close', fd)),
     run: (argv, how) => run(argv, { ...SYSTEM_ENV, ...how?.env }, how?.input ?? ''),
     start: (argv) => connection.start(argv, SYSTEM_ENV, true),

@@ -80,6 +80,11 @@ sub handle {
     return $handles{$fd};
 }
 
+sub count_ready {
+    vec(my $set = '', $_[0], 1) = 1;
+    return scalar($_[1] eq 'read' ? select($set, undef, undef, 0) : select(undef, $set, undef, 0));
+}
+
 sub start_program {
     my ($id, $own_session, $setting_count, @words) = @_;
     my @settings = splice(@words, 0, $setting_count);
@@ -109,6 +114,16 @@ my %calls = (
             @status && $devices_only && !-c _ ? () : status_outcome(@status);
         }, @patterns);
     },
+    statDevices => sub {
+        my ($call, $majors, @patterns) = @_;
+        my %wanted = map { $_ => 1 } split ' ', $majors;
+        each_path(sub {
+            # Relative to the working directory, without a sync, for the type and the inode.
+            syscall($call + 0, -100, my $path = $_[0], 0x4000, 0x101, my $statx = "\0" x 256) == 0 or return outcome(0);
+            my ($mode, $major) = unpack 'x28 S x98 L', $statx;
+            POSIX::S_ISCHR($mode) && $wanted{$major} ? outcome(1, substr $statx, 0, 144) : ();
+        }, @patterns);
+    },
     listDirectory => sub { my $names = entries($_[0]); outcome($names, @{ $names || [] }) },
     realPath      => sub { my $path = -e $_[0] && eval { Cwd::abs_path($_[0]) }; outcome($path, $path) },
     remove        => sub { outcome(unlink $_[0]) },
@@ -123,11 +138,7 @@ my %calls = (
         my $locked = flock(handle($_[0]), LOCK_EX | LOCK_NB);
         outcome($locked || $!{EAGAIN} || $!{EWOULDBLOCK} || $!{EACCES}, $locked ? 1 : 0);
     },
-    isReadable => sub {
-        vec(my $readable = '', $_[0], 1) = 1;
-        my $count = select($readable, undef, undef, 0);
-        outcome($count >= 0, $count);
-    },
+    isReady      => sub { my $count = count_ready(@_); outcome($count >= 0, $count) },
     ioctlByValue => sub { my $returned = ioctl(handle($_[0]), $_[1], $_[2] + 0); outcome($returned, ($returned || 0) + 0, '') },
     ioctlByAddress => sub {
         my ($fd, $request, $data, $pointee) = @_;
@@ -144,7 +155,18 @@ my %calls = (
         }
         ('', length $bytes);
     },
-    close => sub { close handle($_[0]); delete $handles{ $_[0] }; () },
+    writeNow => sub {
+        return 'EAGAIN' if count_ready($_[0], 'write') <= 0;
+        my $count = POSIX::write($_[0], $_[1], length $_[1]);
+        outcome(defined $count, ($count || 0) + 0);
+    },
+    systemCall   => sub { my $returned = syscall($_[0] + 0, $_[1] + 0, $_[2] + 0, $_[3] + 0); outcome($returned >= 0, $returned) },
+    sendDatagram => sub {
+        require Socket;
+        socket(my $socket, Socket::AF_UNIX(), Socket::SOCK_DGRAM(), 0) or return outcome(0);
+        outcome(defined send($socket, $_[1], Socket::MSG_DONTWAIT(), Socket::pack_sockaddr_un($_[0])));
+    },
+    close => sub { $handles{ $_[0] } ? close delete $handles{ $_[0] } : POSIX::close($_[0]); () },
     start => sub { start_program(@_); () },
     write => sub { $programs{ $_[0] }{unsent} .= $_[1] if $programs{ $_[0] }; () },
     end   => sub { $programs{ $_[0] }{ending} = 1 if $programs{ $_[0] }; () },
@@ -185,7 +207,10 @@ binmode STDIN;
 binmode STDOUT;
 $SIG{PIPE} = 'IGNORE';
 write_all("\0onpts agent\0");
-send_fields('reply', (POSIX::uname())[0, 2, 4], unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, $) + 0);
+# HP-UX's uname() fails where the node name has more than 8 bytes. Perl still knows what it was built for.
+my @system = (POSIX::uname())[0, 2, 4];
+@system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown') unless $system[0];
+send_fields('reply', @system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)");
 
 while (1) {
     my ($readable, $writable) = ('', '');

@@ -10,8 +10,6 @@ export interface ConnectionOptions {
   silenceMs: number;
   /** Ends the connection if it aborts before the agent has greeted. */
   signal?: AbortSignal;
-  /** Ends the channel by force. */
-  kill?: () => void;
 }
 
 export interface RemoteProgram extends Channel {
@@ -178,7 +176,7 @@ export class AgentConnection {
     for (const waiting of this.#waiting.splice(0)) waiting.reject(failure);
     for (const id of this.#programs.keys()) this.#finish(id, 128);
     this.#channel.end();
-    this.#options.kill?.();
+    this.#channel.kill?.();
     return failure;
   }
 }

@@ -1,14 +1,17 @@
-import { closeSync, constants, fstatSync, lstatSync, openSync, readdirSync, statSync, unlinkSync } from 'node:fs';
+import { closeSync, fstatSync, lstatSync, openSync, readdirSync, statSync, unlinkSync, writeSync } from 'node:fs';
 import { endianness, machine, release, type } from 'node:os';
 import { getSystemErrorName } from 'node:util';
-import type { Host, IoctlAnswer, Outcome } from '../../core/host.ts';
+import type { AtPath, Host, IoctlAnswer, Outcome } from '../../core/host.ts';
 import { runChild, startChild, SYSTEM_ENV } from '../child.ts';
+import { POLLIN, pollNow, POLLOUT, type Libc } from './bindings.ts';
 import { atEachPath, attempt, readLink, readWholeFile, realPath, systemPath, toFileStatus } from './files.ts';
-import { pollForInput, POLLIN, type Libc } from './libc.ts';
 
-// flock(2) and open(2). The same on each processor that koffi supports.
+// The same on each processor that koffi supports.
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
-const O_CLOEXEC = 0o2000000;
+const AT_FDCWD = -100;
+const AT_STATX_DONT_SYNC = 0x4000;
+const STATX_TYPE_AND_INODE = 0x101;
+const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT] = [1, 2, 0x40];
 
 /** Holds the byte that is being typed. An ArrayBuffer's memory never moves. */
 const cell = new Uint8Array(new ArrayBuffer(1));
@@ -17,6 +20,7 @@ const cell = new Uint8Array(new ArrayBuffer(1));
 export function nativeHost(libc: Libc): Host {
   const pointerBytes = process.arch === 'ia32' || process.arch === 'arm' ? 4 : 8;
   const failure = (): { errno: string } => ({ errno: getSystemErrorName(-libc.errno()) });
+  const counted = (value: number): Outcome<number> => (value < 0 ? failure() : { value });
   const done = Promise.resolve.bind(Promise);
 
   function ioctl(fd: number, request: number, argument: number | Buffer, pointee?: Buffer): Outcome<IoctlAnswer> {
@@ -40,14 +44,28 @@ export function nativeHost(libc: Libc): Host {
     return { count: bytes.length };
   }
 
-  function openPty(): Outcome<{ master: number; path: string }> {
-    const master = libc.posixOpenpt(constants.O_RDWR | constants.O_NOCTTY | O_CLOEXEC);
-    if (master < 0) return failure();
-    const path = libc.grantpt(master) === 0 && libc.unlockpt(master) === 0 ? libc.ptsname(master) : null;
-    if (path !== null) return { value: { master, path } };
-    const failed = failure();
-    closeSync(master);
-    return failed;
+  function statDevices(patterns: string[], call: number, majors: number[]): AtPath<Buffer>[] {
+    const statx = Buffer.allocUnsafeSlow(256);
+    const view = new Uint32Array(statx.buffer);
+    return atEachPath(patterns, (path) => {
+      if (libc.statx(call, AT_FDCWD, path.toString(), AT_STATX_DONT_SYNC, STATX_TYPE_AND_INODE, statx) < 0)
+        throw Object.assign(new Error(), { code: failure().errno });
+      const isWanted = ((view[7] ?? 0) & 0o170000) === 0o020000 && majors.includes(view[32] ?? 0);
+      return isWanted ? Buffer.from(statx) : undefined;
+    });
+  }
+
+  function writeNow(fd: number, bytes: Uint8Array): Outcome<number> {
+    return pollNow(libc, fd, POLLOUT) === 0 ? { errno: 'EAGAIN' } : attempt(() => writeSync(fd, bytes));
+  }
+
+  function sendDatagram(path: string, bytes: Uint8Array): Outcome<number> {
+    const fd = libc.socket(AF_UNIX, SOCK_DGRAM, 0);
+    if (fd < 0) return failure();
+    const address = Buffer.concat([new Uint8Array(Uint16Array.of(AF_UNIX).buffer), Buffer.from(`${path}\0`)]);
+    const sent = counted(libc.sendto(fd, bytes, bytes.length, MSG_DONTWAIT, address, address.length));
+    closeSync(fd);
+    return sent;
   }
 
   function tryLock(fd: number): Outcome<boolean> {
@@ -56,9 +74,10 @@ export function nativeHost(libc: Libc): Host {
     return failed.errno === 'EAGAIN' ? { value: false } : failed;
   }
 
-  function isReadable(fd: number): Outcome<boolean> {
-    const events = pollForInput(libc, fd);
-    return events < 0 ? failure() : { value: (events & POLLIN) !== 0 };
+  function isReady(fd: number, to: 'read' | 'write'): Outcome<boolean> {
+    const wanted = to === 'read' ? POLLIN : POLLOUT;
+    const events = pollNow(libc, fd, wanted);
+    return events < 0 ? failure() : { value: (events & wanted) !== 0 };
   }
 
   return {
@@ -72,6 +91,7 @@ export function nativeHost(libc: Libc): Host {
       pid: process.pid,
       uid: process.geteuid?.() ?? -1,
       gid: process.getegid?.() ?? -1,
+      groups: process.getgroups?.(),
       route: 'native',
     },
     readFiles: (patterns) => done(atEachPath(patterns, readWholeFile)),
@@ -83,18 +103,21 @@ export function nativeHost(libc: Libc): Host {
           return options?.devicesOnly && !stats.isCharacterDevice() ? undefined : toFileStatus(stats);
         }),
       ),
+    statDevices: (...call) => done(statDevices(...call)),
     listDirectory: (path) => done(attempt(() => readdirSync(systemPath(path)))),
     realPath: (path) => done(attempt(() => realPath(path))),
     remove: (path) => done(attempt(() => (unlinkSync(systemPath(path)), null))),
     open: (path, flags) => done(attempt(() => openSync(systemPath(path), flags, 0o600))),
-    openPty: () => done(openPty()),
     fstat: (fd) => done(attempt(() => toFileStatus(fstatSync(fd)))),
     tryLock: (fd) => done(tryLock(fd)),
-    isReadable: (fd) => done(isReadable(fd)),
+    isReady: (...call) => done(isReady(...call)),
     ioctl: (...call) => done(ioctl(...call)),
     ioctlEachByte: (...call) => done(ioctlEachByte(...call)),
+    writeNow: (...call) => done(writeNow(...call)),
+    systemCall: (...call) => done(counted(libc.systemCall(...call))),
+    sendDatagram: (...call) => done(sendDatagram(...call)),
     close: (fd) => done(void attempt(() => closeSync(fd))),
-    run: (argv, options) => runChild(argv, { ...SYSTEM_ENV, ...options?.env }, options?.input),
+    run: (argv, options) => runChild(argv, { ...SYSTEM_ENV, ...options?.env }, options?.input, options?.signal),
     start: (argv) => startChild(argv, SYSTEM_ENV, true),
     disconnect: () => done(),
   };

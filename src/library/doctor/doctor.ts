@@ -6,9 +6,10 @@ import { onEachMachine, type Reach } from '../fleet.ts';
 import type { Machine } from '../machine.ts';
 import type { CommonOptions } from '../options.ts';
 import { fromError, passed, type Check } from './check.ts';
-import { checkHelper, checkRelease } from './helper-checks.ts';
+import { checkGrants } from './grant-checks.ts';
+import { checkHelper } from './helper-checks.ts';
 import { measure } from './measure/measure.ts';
-import { prove } from './proof.ts';
+import { checkRoutes } from './route-checks.ts';
 
 export interface Diagnosis {
   host: string | null;
@@ -22,7 +23,10 @@ export interface Diagnosis {
   checks: Check[];
 }
 
-const ROUTES = {
+/** The check of how system calls are made. Its name in JSON is older than the routes. */
+export const CALLS_CHECK = 'route';
+
+const CALLS = {
   native: 'native, through koffi',
   'local agent': 'the Perl agent, on this machine',
   'ssh agent': 'the Perl agent, over ssh',
@@ -49,44 +53,21 @@ export async function doctor(options: CommonOptions & Reach = {}): Promise<Diagn
 
 async function examine(machine: Machine, options: CommonOptions): Promise<Check[]> {
   const { backend, host } = machine;
-  const { system, release, machine: processor, route } = host.facts;
+  const { system, release, machine: processor, route: calls } = host.facts;
   const blindSpots = await backend.processes.blindSpots();
-  const privilege = await checkPrivilege(machine).catch((error: unknown) =>
-    fromError('privilege', 'failed', toOnptsError(error)),
-  );
+  const probes = await probesFor(backend);
   const checks = [
     passed('platform', `${system} ${release} on ${processor}`),
     passed('backend', backend.platform),
-    passed('route', ROUTES[route]),
+    passed(CALLS_CHECK, CALLS[calls]),
+    ...(await measure(backend, probes, options)),
     ...blindSpots.map((detail): Check => ({ name: 'processes', status: 'warning', detail, remedy: null })),
-    privilege,
   ];
   // HP-UX has no Node, and so no helper.
-  if (machine.isRoot && backend.platform !== 'hpux') {
-    checks.push(
-      await checkHelper(machine, options).catch((error: unknown) =>
-        fromError('helper', 'warning', toOnptsError(error)),
-      ),
-    );
+  if (backend.platform !== 'hpux') {
+    const onError = (error: unknown): Check => fromError('helper', 'warning', toOnptsError(error));
+    if (machine.isRoot) checks.push(await checkHelper(machine, options).catch(onError));
+    checks.push(...(await checkGrants(machine, options)));
   }
-  const probes = await probesFor(backend);
-  checks.push(...(await measure(backend, probes, options)));
-  if (privilege.status === 'failed')
-    return [...checks, { name: 'proof', status: 'failed', detail: 'not tried, for lack of privilege', remedy: null }];
-
-  for (const kind of probes.ptyKinds) {
-    const name = probes.ptyKinds.length > 1 ? `proof (${kind.name})` : 'proof';
-    const onError = (error: unknown): Check =>
-      fromError(name, kind.required ? 'failed' : 'warning', toOnptsError(error));
-    checks.push(await prove(machine, kind, options).then((detail) => passed(name, detail), onError));
-  }
-  return checks;
-}
-
-async function checkPrivilege(machine: Machine): Promise<Check> {
-  const route = await machine.openRoute(await machine.standAmong([]), []);
-  await route.typist.close();
-  const user = `uid ${machine.host.facts.uid}`;
-  if (route.kind === 'helper') return checkRelease(machine, 'privilege', `${user}, through the helper`, route.release);
-  return passed('privilege', route.kind === 'root' ? 'root' : `${user}, through passwordless sudo`);
+  return [...checks, ...(await checkRoutes(machine, probes.ptyKinds, options))];
 }

@@ -1,55 +1,59 @@
-import type { PtyKind } from '../../backends/shared/probes.ts';
 import type { Terminal } from '../../core/backend.ts';
 import type { Stroke, Typist } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
-import { OnptsError } from '../../core/errors.ts';
+import { OnptsError, type RouteName } from '../../core/errors.ts';
 import type { Channel } from '../../core/host.ts';
-import { countOf, lastLine } from '../../core/text.ts';
+import type { BlindSpot } from '../../core/policy.ts';
+import { countOf, lastLine, printable } from '../../core/text.ts';
+import { watch } from '../../core/time.ts';
 import type { Machine } from '../machine.ts';
 import type { CommonOptions } from '../options.ts';
+import type { Reader } from './readers.ts';
 
-/**
- * As the leader of a new session, the shell acquires the terminal by opening it. It prints its pid and starts to read
- * only at a word from us, so that the queue fills first.
- */
-const READER = 'exec 3<&0 <"$1" && stty raw -echo && echo $$ && read go <&3 && exec cat -u';
 const HOLD_READER_MS = 150;
 const STEP_MS = 10_000;
 /** Three times the largest queue of any system. The lines are numbered, so that a gap cannot hide. */
 const PAYLOAD = Buffer.from(Array.from({ length: 1536 }, (_, line) => `${String(line).padStart(7, '0')}\n`).join(''));
 
-/** Types into a new pty, by the route that real sends take. Says what held, or throws what did not. */
-export async function prove(machine: Machine, kind: PtyKind, options: CommonOptions): Promise<string> {
+export interface Proof {
+  detail: string;
+  blindSpots?: BlindSpot[];
+}
+
+/** Types into the reader's terminal as a real send by that route would. Says what held, or throws what did not. */
+export async function prove(machine: Machine, reader: Reader, via: RouteName, options: CommonOptions): Promise<Proof> {
   const patience = { timeoutMs: options.timeoutMs ?? STEP_MS, signal: options.signal };
-  const pty = await kind.open();
-  const reader = machine.host.start(['/bin/sh', '-c', READER, 'sh', pty.path]);
-  const readUntil = collector(reader);
+  const { channel } = reader;
+  const readUntil = collector(channel);
   let typist: Typist | undefined;
   let release: NodeJS.Timeout | undefined;
   try {
-    const pidLine = await new Wait('the reader to start', patience).for(readUntil((bytes) => bytes.includes('\n')));
-    const terminal = await machine.backend.naming.find(pty.path);
-    if (!terminal) throw failed(`${pty.path} is not among the terminals in use`);
-    const pid = parseInt(pidLine.toString(), 10);
-    const ids = await assertEnumerated(machine, terminal, pid);
+    const line = await new Wait('the reader to start', patience).for(readUntil((bytes) => bytes.includes('\n')));
+    const [pid, path = reader.path ?? ''] = line.toString().trim().split(' ');
+    const terminal = await machine.backend.naming.find(path);
+    if (!terminal) throw failed(`${printable(path)} is not among the terminals in use`);
+    const ids = await assertEnumerated(machine, terminal, Number(pid));
 
-    ({ typist } = await machine.openRoute(await machine.standAmong([terminal]), [terminal]));
+    typist = await machine.typist(await machine.standAmong([terminal]), [terminal], via);
     async function* script(): AsyncGenerator<Stroke> {
-      release = setTimeout(() => reader.write(Buffer.from('\n')), HOLD_READER_MS);
+      release = setTimeout(() => channel.write(Buffer.from('\n')), HOLD_READER_MS);
       yield await Promise.resolve(PAYLOAD);
     }
-    const { error } = await typist.type(terminal, script, patience);
+    const { error, blindSpots } = await typist.type(terminal, script, patience);
     if (error) throw new OnptsError(error.code, error.message);
 
     const echoed = await new Wait('what was typed to come back', patience).for(
       readUntil((bytes) => bytes.length >= PAYLOAD.length),
     );
     if (!echoed.equals(PAYLOAD)) throw failed('what came back differs from what was typed');
-    return `typed ${countOf(PAYLOAD.length, 'byte')} into ${terminal.name} and read them back; found the reader, process ${pid}, ${ids}`;
+    const detail = `typed ${countOf(PAYLOAD.length, 'byte')} into ${terminal.name} and read them back; found the reader, process ${Number(pid)}, ${ids}`;
+    return { detail, blindSpots };
   } finally {
     clearTimeout(release);
-    reader.end();
-    await Promise.all([typist?.close(), pty.close()]);
+    channel.end();
+    await Promise.all([typist?.close(), reader.close()]);
+    // The reader tidies up before its output ends.
+    await watch(readUntil(() => false))(STEP_MS);
   }
 }
 

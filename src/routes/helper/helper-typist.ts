@@ -5,10 +5,12 @@ import { OnptsError, toReport, type ErrorReport } from '../../core/errors.ts';
 import type { Channel } from '../../core/host.ts';
 import { Mailbox } from '../../core/mailbox.ts';
 import { lastLine } from '../../core/text.ts';
-import { interruption, watch } from '../../core/time.ts';
+import { interruption, LONGEST_TIMER_MS, watch } from '../../core/time.ts';
 import { encodeRequest, LARGEST_TEXT, type Reply, type Request } from '../../helper/protocol.ts';
 
 const GOODBYE_MS = 2000;
+/** Room for a scan of a crowded machine, and for a log that is busy. */
+const SILENCE_MS = 6000;
 let leaving: Promise<void> | undefined;
 
 /** Until it has exited, an earlier helper is a root process below the caller, for which the next send could be refused. */
@@ -36,7 +38,7 @@ export class HelperTypist implements Typist {
     script: Script,
     options: DeliveryOptions,
   ): Promise<Delivered> {
-    const { timeoutMs, dryRun, signal } = options;
+    const { timeoutMs, dryRun, overtake, signal } = options;
     const id = this.#inboxes.size;
     const inbox = new Mailbox<Reply>();
     this.#inboxes.set(id, inbox);
@@ -47,7 +49,20 @@ export class HelperTypist implements Typist {
     let bytesTyped = 0;
     let reasonToStop: ErrorReport | undefined;
     let isOver = false;
-    const write = (request: Request): void => void (isOver || this.#channel.write(encodeRequest(request)));
+    let watchdog: NodeJS.Timeout | undefined;
+    // The helper bounds its own waits, so it is given up only when it is silent for longer than that.
+    const expectReply = (): void => {
+      clearTimeout(watchdog);
+      const limitMs = reasonToStop ? 0 : timeoutMs;
+      if (limitMs === undefined) return;
+      watchdog = setTimeout(() => setImmediate(giveUp, watchdog), Math.min(limitMs + SILENCE_MS, LONGEST_TIMER_MS));
+    };
+    const giveUp = (timer: unknown): void => void (timer === watchdog && !isOver && this.#abandon(reasonToStop));
+    const write = (request: Request): void => {
+      if (isOver) return;
+      this.#channel.write(encodeRequest(request));
+      expectReply();
+    };
     const stop = (reason: unknown): void => {
       reasonToStop ??= toReport(reason);
       write({ id, kind: 'stop' });
@@ -59,31 +74,45 @@ export class HelperTypist implements Typist {
     };
     const onAbort = (): void => signal && stop(interruption(signal));
 
-    write({ id, kind: 'open', opening: { name, identity, timeoutMs, dryRun } });
+    write({ id, kind: 'open', opening: { name, identity, timeoutMs, dryRun, overtake } });
     signal?.addEventListener('abort', onAbort);
     if (signal?.aborted) onAbort();
     try {
       for await (const reply of inbox) {
+        expectReply();
         if ('bytesTyped' in reply) options.onProgress?.((bytesTyped = Math.min(reply.bytesTyped, bytesGiven)));
-        if (reply.kind === 'result') return { bytesTyped, error: reasonToStop ?? reply.error };
+        if (reply.kind === 'result') {
+          const { error, refusal, blindSpots } = reply;
+          return reasonToStop ? { bytesTyped, error: reasonToStop } : { bytesTyped, error, refusal, blindSpots };
+        }
         if (reply.kind === 'notice') options.onNotice?.(reply.message);
         if (reply.kind === 'ready') strokes = inPieces(script(reply.state));
         // Not awaited: the helper may end the send while the script waits for input.
-        if (reply.kind === 'ready' || reply.kind === 'next') strokes?.next().then(give, stop);
+        if (reply.kind !== 'ready' && reply.kind !== 'next') continue;
+        if (!reasonToStop) watchdog = void clearTimeout(watchdog);
+        strokes?.next().then(give, stop);
       }
       return { bytesTyped, error: toReport(this.#loss && connectionLostError(this.#loss, bytesGiven - bytesTyped)) };
     } finally {
       isOver = true;
+      clearTimeout(watchdog);
       inbox.close();
       signal?.removeEventListener('abort', onAbort);
     }
   }
 
-  /** The helper goes on for a moment to write its log, which the caller need not wait for. */
+  /** The caller need not wait for the helper's exit. */
   close(): Promise<void> {
     this.#channel.end();
     leaving = Promise.all([leaving, this.#ended]).then(() => undefined);
     return Promise.resolve();
+  }
+
+  #abandon({ code, message }: ErrorReport = { code: 'TIMEOUT', message: 'Timed out.' }): void {
+    this.#loss ??= new OnptsError(code, `${message} The helper does not answer.`);
+    this.#channel.end();
+    this.#channel.kill?.();
+    for (const inbox of this.#inboxes.values()) inbox.close();
   }
 
   async #sort(replies: AsyncIterable<Reply>): Promise<void> {

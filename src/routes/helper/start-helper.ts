@@ -49,6 +49,7 @@ async function tryLauncher(
   const replies = readReplies(channel.output);
   const { value: reply } = await new Wait('sudo', patience).for(replies.next()).catch((error: unknown) => {
     channel.end();
+    channel.kill?.();
     throw error;
   });
   if (reply?.kind === 'hello' && reply.protocol === PROTOCOL_VERSION)

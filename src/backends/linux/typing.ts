@@ -1,0 +1,15 @@
+import type { TypingBackend } from '../../core/backend.ts';
+import type { Host } from '../../core/host.ts';
+import { linuxInjector } from './injector.ts';
+import { linuxNaming } from './naming.ts';
+import { linuxScanner } from './scanner.ts';
+
+export function createTypingBackend(host: Host): TypingBackend {
+  return {
+    platform: 'linux',
+    host,
+    naming: linuxNaming(host),
+    processes: linuxScanner(host),
+    injector: linuxInjector(host),
+  };
+}

@@ -1,0 +1,80 @@
+import type { Backend, ProcessEntry } from '../../core/backend.ts';
+import type { Patience } from '../../core/delivery/typist.ts';
+import { Wait } from '../../core/delivery/wait.ts';
+import { isDirectory, type Host, type ProgramResult } from '../../core/host.ts';
+import { lastLine } from '../../core/text.ts';
+import { obstacle } from '../route.ts';
+
+export interface TmuxServer {
+  pid: number;
+  /** The id of each pane that takes input, by its terminal's path. */
+  panes: Map<string, string>;
+  /** It shows control characters in a paste as text, unless it is told not to. */
+  sanitizesPastes: boolean;
+  run(commands: string[], patience: Patience, input?: Uint8Array): Promise<ProgramResult>;
+}
+
+/** For a pane that would drop what is pasted. */
+export const IS_DEAF = '#{||:#{pane_input_off},#{pane_dead}}';
+const INVENTORY = ['list-panes', '-a', '-F', `pane #{pid} #{pane_id} #{pane_tty} ${IS_DEAF}`, ';', 'list-commands'];
+
+/** Connects to a server that runs as this host's own user. */
+export async function connect(backend: Backend, { pid }: ProcessEntry, patience: Patience): Promise<TmuxServer> {
+  const { host } = backend;
+  const { program = 'tmux', sockets = await usualSockets(backend, pid) } = (await backend.describeServer?.(pid)) ?? {};
+  let problem = 'its socket is gone, or is not yours alone';
+  for (const candidate of sockets) {
+    const socket = await ownSocket(host, candidate);
+    if (socket === undefined) continue;
+    const run: TmuxServer['run'] = async (commands, { timeoutMs, signal, onNotice }, input) => {
+      const over = new AbortController();
+      const running = host.run([program, '-S', socket, ...commands], { input, signal: over.signal });
+      return new Wait(`tmux (process ${pid})`, { timeoutMs, signal, onNotice })
+        .for(running)
+        .finally(() => over.abort());
+    };
+    const { status, stdout, stderr } = await run(INVENTORY, patience);
+    const rows = [...stdout.toString().matchAll(new RegExp(`^pane ${pid} (%\\d+) (\\S+) ([01])$`, 'gm'))];
+    if (status !== 0) problem = lastLine(stderr);
+    if (rows.length === 0) continue;
+    const panes = new Map(rows.flatMap(([, id = '', path = '', isDeaf]) => (isDeaf === '0' ? [[path, id]] : [])));
+    return { pid, panes, sanitizesPastes: /^paste-buffer [^[]*\[-\w*S/m.test(stdout.toString()), run };
+  }
+  throw obstacle(
+    `Cannot reach the tmux server, process ${pid}: ${problem}.\nIf its socket was deleted, this makes a new one: kill -USR1 ${pid}`,
+  );
+}
+
+/** Where the system does not say at which path a process listens. Each server then says who it is. */
+async function usualSockets({ host, processes }: Backend, pid: number): Promise<string[]> {
+  const own = host.name === null ? process.env : {};
+  const directories = [own.TMUX_TMPDIR, '/tmp', '/var/run/tmux'].flatMap((base) =>
+    base ? [`${base}/tmux-${host.facts.uid}`] : [],
+  );
+  const [details, ...listings] = await Promise.all([
+    processes.details([pid]),
+    ...directories.map((directory) => host.listDirectory(directory)),
+  ]);
+  const args = details.get(pid)?.args ?? [];
+  return [
+    ...args.filter((_, index) => args[index - 1] === '-S'),
+    ...(own.TMUX?.split(',', 1) ?? []),
+    ...directories.flatMap((directory, index) => listings[index]?.value?.map((name) => `${directory}/${name}`) ?? []),
+  ];
+}
+
+/** A client does what its server tells it, so nobody else may be able to put a socket at this path. */
+async function ownSocket(host: Host, spelled: string): Promise<string | undefined> {
+  const { value: path } = await host.realPath(spelled);
+  if (path === undefined) return undefined;
+  const steps = path.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/') || '/');
+  const statuses = await host.stat(steps, { noFollow: true });
+  const { uid } = host.facts;
+  const isSafe = statuses.every(({ value }, index) => {
+    if (index === steps.length - 1) return value?.uid === uid && (value.mode & 0o170000) === 0o140000;
+    // Where an ordinary user keeps their own socket is their affair: their tmux goes there too.
+    if (uid !== 0) return true;
+    return value?.uid === 0 && isDirectory(value) && ((value.mode & 0o022) === 0 || (value.mode & 0o1000) !== 0);
+  });
+  return isSafe ? path : undefined;
+}

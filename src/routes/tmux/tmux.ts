@@ -1,0 +1,82 @@
+import type { ProcessEntry, Terminal, Writer } from '../../core/backend.ts';
+import type { Patience } from '../../core/delivery/typist.ts';
+import { hangupError, OnptsError, toOnptsError } from '../../core/errors.ts';
+import { countOf, lastLine } from '../../core/text.ts';
+import { watch } from '../../core/time.ts';
+import { writingTypist } from '../master.ts';
+import { obstacle, type Route, type Site } from '../route.ts';
+import { connect, IS_DEAF, type TmuxServer } from './server.ts';
+
+/** How long a paste under way may take to report, once the send is interrupted. */
+const LAST_WORD_MS = 2000;
+let pastes = 0;
+
+/** Has the caller's own tmux server write to a pane. Unlike send-keys, a paste passes copy mode and goes to one pane alone. */
+export function tmuxRoute(site: Site): Route {
+  const servers = new Map<number, Promise<TmuxServer>>();
+  return {
+    async reach(terminal) {
+      const entry = await serverOf(site, terminal);
+      if (!entry) throw new NoPane('UNSUPPORTED', `${terminal.name} is no pane of a tmux server of yours.`);
+      const connecting = servers.get(entry.pid) ?? connect(site.standpoint.backend, entry, site.patience);
+      servers.set(entry.pid, connecting);
+      const server = await connecting;
+      const pane = server.panes.get(terminal.path);
+      if (pane === undefined) throw deafError(terminal);
+      return writingTypist(site, terminal, (patience) => paster(server, pane, terminal, patience));
+    },
+  };
+}
+
+/** The one obstacle that says nothing about how to mend this route. */
+export class NoPane extends OnptsError {}
+
+/** The server holds the pane's master. Where that cannot be seen, it is known as the parent of the pane's first process. */
+async function serverOf(site: Site, { name }: Terminal): Promise<ProcessEntry | undefined> {
+  const { host, processes } = site.standpoint.backend;
+  const tree = await site.processes();
+  const leader = tree.leaderOf(name);
+  const server = [...tree.emulatorsOf(name), leader && tree.parentOf(leader)].find((entry) =>
+    entry?.command.startsWith('tmux'),
+  );
+  const threads = server && (await processes.credentials([server.pid], host.facts.uid)).get(server.pid);
+  const isOurs = Array.isArray(threads) && threads.every(({ uids }) => uids.effective === host.facts.uid);
+  return isOurs ? server : undefined;
+}
+
+/** One client for each burst. The server tests the pane and pastes in one go, and the buffer is deleted either way. */
+function paster(server: TmuxServer, pane: string, terminal: Terminal, patience: Patience): Writer {
+  const isReady = `#{&&:#{==:#{pid} #{pane_id} #{pane_tty},${server.pid} ${pane} ${terminal.path}},#{==:${IS_DEAF},0}}`;
+  return async (bytes) => {
+    const buffer = `onpts-${process.pid}-${Date.now()}-${pastes++}`;
+    const paste = `paste-buffer -dr${server.sanitizesPastes ? 'S' : ''} -b ${buffer} -t ${pane}`;
+    const commands = [
+      ...['load-buffer', '-b', buffer, '-', ';', 'if-shell', '-F', '-t', pane, isReady],
+      `${paste} ; display-message -p onpts-pasted`,
+      `delete-buffer -b ${buffer} ; display-message -p onpts-declined`,
+    ];
+
+    // A paste is not interrupted at once, so that its count stays exact.
+    const giveUp = new AbortController();
+    const running = server.run(commands, { ...patience, signal: giveUp.signal }, bytes);
+    const settlesWithin = watch(running);
+    if (!(await settlesWithin(Infinity, patience.signal).catch(() => settlesWithin(LAST_WORD_MS)))) giveUp.abort();
+    const uncertain = (cause: string): OnptsError =>
+      new OnptsError('CONNECTION_LOST', `${cause} Up to ${countOf(bytes.length, 'more byte')} may have been typed.`);
+    try {
+      const { stdout, stderr } = await running;
+      if (stdout.includes('onpts-pasted')) return { typed: bytes.length };
+      if (stdout.includes('onpts-declined')) return { typed: 0, error: deafError(terminal) };
+      if (/^(no server running|error connecting)/.test(stderr)) return { typed: 0, error: hangupError(terminal.name) };
+      return { typed: 0, error: uncertain(`tmux failed (${lastLine(stderr) || 'it says nothing'}).`) };
+    } catch (error) {
+      return { typed: 0, error: uncertain(toOnptsError(error).message) };
+    }
+  };
+}
+
+function deafError({ name }: Terminal): OnptsError {
+  return obstacle(
+    `tmux takes no input for ${name}: its pane has ended, or has input switched off.\nTo switch it on, run in that window: tmux select-pane -e`,
+  );
+}
