@@ -2,4 +2,38 @@
 export interface ProcessDetails {
   args: string[] | null;
   cwd: string | null;
+  /** Absent on systems that show no more. */
+  probe?: Probe;
 }
+
+/** Facts about one process that cost nothing until they are asked for. Each is null where it is withheld. */
+export interface Probe {
+  /** The real path of its program file. */
+  executable(): Promise<string | null>;
+  /** The file names of its shared libraries. */
+  libraries(): Promise<string[] | null>;
+  /** The TERM that it was started with. */
+  terminalType(): Promise<string | null>;
+  blockage(): Promise<Blockage | null>;
+  /** What it has open that could carry keys on from the terminal at `terminalPath`. */
+  outlets(terminalPath: string): Promise<Outlet[] | null>;
+  /** How much it has read so far, from all files, without its children. */
+  bytesRead(): Promise<number | null>;
+}
+
+/** What a process waits for. */
+export interface Blockage {
+  /**
+   * `terminal` is a read of it, and `events` a wait for several files, which may include it. `other` is a timer, a
+   * child or a pipe. With `nothing` it runs.
+   */
+  on: 'terminal' | 'events' | 'other' | 'nothing';
+  /** The thread that waits so is not its first, which may be at work meanwhile. */
+  inSideThread?: boolean;
+  /** The bytes that its read asks for. */
+  readSize?: number;
+  /** The instruction that waits, and the top of the stack there. */
+  place?: { code: bigint; stack: bigint };
+}
+
+export type Outlet = 'socket' | 'terminal';

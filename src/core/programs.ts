@@ -1,8 +1,8 @@
 import type { Modes, ProcessEntry } from './backend.ts';
-import type { ProcessDetails } from './process-details.ts';
-import { baseName } from './text.ts';
+import type { Blockage, ProcessDetails } from './process-details.ts';
 
-export type Program = ProcessEntry & ProcessDetails;
+/** `blockage` is there once somebody has asked, and null if the system does not say. */
+export type Program = ProcessEntry & ProcessDetails & { blockage?: Blockage | null };
 
 export type ShellFamily = 'bash' | 'sh' | 'fish' | 'csh';
 
@@ -13,44 +13,75 @@ const SHELLS = new Map<string, ShellFamily>([
   ...['csh', 'tcsh', 'bsd-csh'].map((name) => [name, 'csh'] as const),
   ['fish', 'fish'],
 ]);
-/** These leave line mode at their prompt, so in line mode they are running a builtin such as `read`. */
+/** These have a line editor at their prompt, so without it they are running a builtin such as `read`. */
 const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish']);
-const INTERPRETER = /^(python|pypy|perl|ruby|node|nodejs|php|lua|luajit|tclsh|wish|expect|Rscript)[\d.]*$/;
 const OPTIONS_WITH_VALUE = new Set(['-o', '+o', '-O', '+O', '--rcfile', '--init-file', '--init-command']);
 /** To other shells and to interpreters these letters are switches. */
 const FISH_OPTIONS_WITH_VALUE = new Set(['-C', '-d', '-f', '-p']);
+const LF = 0x0a;
+const CR = 0x0d;
 
-export function shellFamily(program: Program): ShellFamily | undefined {
-  return SHELLS.get(program.command);
+export function shellFamily({ command }: Pick<Program, 'command'>): ShellFamily | undefined {
+  return SHELLS.get(command);
+}
+
+/** A shell that takes its commands from the terminal, and not from a script. */
+export function isInteractiveShell(program: Program): boolean {
+  return shellFamily(program) !== undefined && firstOperand(program) === undefined;
 }
 
 export function isPasswordPrompt(modes: Modes): boolean {
   return modes.lineMode && !modes.echo;
 }
 
+/**
+ * A line editor does its own echo, and either tells Enter from a line feed or takes Ctrl-C as a key. A `read` of
+ * single keys only leaves line mode, and at most hides the echo.
+ */
+export function isLineEditing({ lineMode, echo, lineEnds, signals }: Modes): boolean {
+  return !lineMode && !echo && (signals.length === 0 || !lineEnds.includes(LF) || !lineEnds.includes(CR));
+}
+
 /** `foreground` is the foreground process group. `modes` is null where the terminal cannot be opened. */
 export function isShellAtPrompt(foreground: Program[], modes: Modes | null): boolean {
   const [shell] = foreground;
-  if (!shell || foreground.length > 1 || !shellFamily(shell) || firstOperand(shell) !== undefined) return false;
-  if (shell.state === 'stopped') return false;
-  if (modes && !modes.lineMode) return true;
+  if (!shell || foreground.length > 1 || !isInteractiveShell(shell) || shell.state === 'stopped') return false;
+  if (modes && isLineEditing(modes)) return true;
   if (modes && EDITING_SHELLS.has(shell.command) && !shell.args?.includes('--noediting')) return false;
-  return shell.state === 'sleeping';
+  if (!shell.blockage || !modes) return shell.state === 'sleeping';
+  // Without an editor a shell takes commands in blocks, while `read` takes single bytes so as not to pass its line.
+  return awaitsInput(shell) && shell.blockage.readSize !== 1;
 }
 
-/** Whether a program of that name, or a script of that name, is in the foreground process group. */
-export function runsProgram(foreground: Program[], name: string): boolean {
-  return foreground.some((program) => {
-    const started = baseName(program.args?.[0] ?? program.command).replace(/^-/, '');
-    const isShell = SHELLS.has(started);
-    if ((isShell || INTERPRETER.test(started)) && baseName(firstOperand(program) ?? '') === name) return true;
-    // A shell that waits for its child is not the one that reads.
-    if (isShell && foreground.some(({ parent }) => parent === program.pid)) return false;
-    return program.command === name || started === name;
-  });
+/** Whether it is ready for input, as far as can be seen. */
+export function awaitsInput({ state, blockage }: Program): boolean {
+  return state === 'sleeping' && (!blockage || blockage.on === 'terminal' || blockage.on === 'events');
 }
 
-function firstOperand({ command, args }: Program): string | undefined {
+export async function withBlockage(program: Program): Promise<Program> {
+  return program.blockage === undefined ? { ...program, blockage: (await program.probe?.blockage()) ?? null } : program;
+}
+
+/** How a program deals with the keyboard, going by the libraries that it has loaded. */
+export interface Keyboard {
+  /** readline or libedit. */
+  lineEditor: boolean;
+  /** It looks its keys up in terminfo, and not merely on behalf of a line editor. */
+  terminfo: boolean;
+}
+
+/** Null where the system does not say. */
+export async function keyboardOf({ probe }: Program): Promise<Keyboard | null> {
+  const libraries = await probe?.libraries();
+  if (!libraries) return null;
+  const uses = (name: RegExp): boolean => libraries.some((library) => name.test(library));
+  const lineEditor = uses(/^lib(readline|edit)\b/);
+  const terminfo = uses(/^lib(n?curses|slang)/) || (!lineEditor && uses(/^lib(tinfo|terminfo|termcap|unibilium)/));
+  return { lineEditor, terminfo };
+}
+
+/** The script of a shell or an interpreter. */
+export function firstOperand({ command, args }: Program): string | undefined {
   const words = args?.slice(1) ?? [];
   const takesValue = (word = ''): boolean =>
     OPTIONS_WITH_VALUE.has(word) || (command === 'fish' && FISH_OPTIONS_WITH_VALUE.has(word));

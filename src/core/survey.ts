@@ -1,7 +1,14 @@
 import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal } from './backend.ts';
 import { OnptsError } from './errors.ts';
 import { ProcessTree } from './occupants.ts';
-import { isPasswordPrompt, isShellAtPrompt, type Program } from './programs.ts';
+import {
+  isInteractiveShell,
+  isLineEditing,
+  isPasswordPrompt,
+  isShellAtPrompt,
+  withBlockage,
+  type Program,
+} from './programs.ts';
 
 export type TerminalState = 'idle' | 'busy' | 'password' | 'empty';
 
@@ -12,7 +19,7 @@ export interface Activity {
   /** The foreground process group, its leader first. Null if there is one but the system does not say which. */
   foreground: Program[] | null;
   /** Null if the terminal cannot be opened. */
-  queue: QueueState | null;
+  queue: (QueueState & { outputStopped?: boolean }) | null;
   state: TerminalState;
 }
 
@@ -29,12 +36,32 @@ export async function survey(backend: Backend, terminals: Terminal[], scanned?: 
       return { terminal, attached, queue, group: foregroundGroup(terminal, attached, queue) };
     }),
   );
-  const details = await backend.processes.details(sights.flatMap(({ group }) => group ?? []).map(({ pid }) => pid));
+  const programs = await programsOf(
+    backend,
+    sights.flatMap(({ group }) => group ?? []),
+  );
+  const programOf = new Map(programs.map((program) => [program.pid, program]));
 
-  return sights.map(({ terminal, attached, queue, group }) => {
-    const foreground = group?.map((entry) => ({ ...entry, args: null, cwd: null, ...details.get(entry.pid) })) ?? null;
-    return { terminal, attached, foreground, queue, state: stateOf(attached, foreground ?? [], queue) };
-  });
+  return Promise.all(
+    sights.map(async ({ terminal, attached, queue, group }) => {
+      let foreground = group?.flatMap(({ pid }) => programOf.get(pid) ?? []) ?? null;
+      const [front] = foreground ?? [];
+      // A shell with no line editor has the same modes at its prompt as in a builtin.
+      if (front && foreground?.length === 1 && queue && !isLineEditing(queue.modes) && isInteractiveShell(front))
+        foreground = [await withBlockage(front)];
+      return { terminal, attached, foreground, queue, state: stateOf(attached, foreground ?? [], queue) };
+    }),
+  );
+}
+
+export async function programsOf({ processes }: Backend, entries: ProcessEntry[]): Promise<Program[]> {
+  const details = await processes.details(entries.map(({ pid }) => pid));
+  return entries.map((entry) => ({ ...entry, args: null, cwd: null, ...details.get(entry.pid) }));
+}
+
+/** Adds what each foreground process waits for. */
+export async function examine(activity: Activity): Promise<Activity> {
+  return { ...activity, foreground: activity.foreground && (await Promise.all(activity.foreground.map(withBlockage))) };
 }
 
 function foregroundGroup(
@@ -59,5 +86,5 @@ function stateOf(attached: ProcessEntry[], foreground: Program[], queue: QueueSt
 }
 
 export function describeForeground({ foreground }: Activity): string {
-  return foreground?.[0]?.command ?? 'no program';
+  return foreground ? (foreground[0]?.command ?? 'no program') : 'an unknown program';
 }

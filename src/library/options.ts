@@ -16,6 +16,8 @@ export interface CommonOptions {
 export interface TypingOptions extends CommonOptions {
   /** Type only if this program is in the foreground. */
   expect?: string;
+  /** Type only once a shell is at its prompt, or once that program is in the foreground. */
+  when?: 'idle' | `cmd:${string}`;
   /** Resolve when the command typed has finished. */
   wait?: boolean;
   /** Pause between characters. */

@@ -1,6 +1,6 @@
 import { OnptsError, toReport, type SendResult } from '../core/errors.ts';
 import { parseTarget, type Target } from '../core/targets/target.ts';
-import type { Plan } from '../core/typing/plan.ts';
+import { isWaitFailure, type Plan } from '../core/typing/plan.ts';
 import { assertDuration, hostNames, onEachMachine, type Reach } from './fleet.ts';
 import { chunksOf } from './input.ts';
 import type { Machine } from './machine.ts';
@@ -39,12 +39,12 @@ export async function typeInto(
     ({ host, value, error }) => value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error) }],
   );
   const failures = results.flatMap(({ error }) => error ?? []);
-  const worst = failures.find(({ code }) => code !== 'WAIT_TIMEOUT') ?? failures[0];
+  const worst = failures.find(({ code }) => !isWaitFailure(code)) ?? failures[0];
   if (worst) throw Object.assign(new OnptsError(worst.code, worst.message), { results });
   return { results };
 }
 
-function mayMatchSeveral(target: Target, { each }: TypingOptions): boolean {
+export function mayMatchSeveral(target: Target, { each }: TypingOptions): boolean {
   if (target.kind === 'names') return target.isList;
   return 'value' in target ? each === true : target.kind !== 'pid';
 }

@@ -29,7 +29,9 @@ privileged('the library', ['sudo'], () => {
         await send(name, Uint8Array.of(255), { newline: false });
         return send(0, 'text', { input: (async function* () { yield 'a'; yield Buffer.from('b'); })() })`;
       assert.deepEqual(await evaluate(body, user), {
-        results: [{ host: null, name: reader.name, bytesTyped: 7, error: null }],
+        results: [
+          { host: null, name: reader.name, route: user === 'root' ? 'root' : 'helper', bytesTyped: 7, error: null },
+        ],
       });
       await reader.assertReceived(Buffer.from('\xfftext\nab', 'latin1'));
     });

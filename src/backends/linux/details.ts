@@ -2,6 +2,7 @@ import type { Host } from '../../core/host.ts';
 import type { ProcessDetails } from '../../core/process-details.ts';
 import { decodeBytes } from '../../core/text.ts';
 import { recordPaths } from '../shared/procfs.ts';
+import { probeOf } from './probe.ts';
 
 export async function details(host: Host, pids: number[]): Promise<Map<number, ProcessDetails>> {
   const [commandLines, directories] = await Promise.all([
@@ -11,10 +12,8 @@ export async function details(host: Host, pids: number[]): Promise<Map<number, P
   return new Map(
     pids.map((pid, index) => {
       const commandLine = commandLines[index]?.value;
-      return [
-        pid,
-        { args: commandLine?.length ? parseCommandLine(commandLine) : null, cwd: directories[index]?.value ?? null },
-      ];
+      const args = commandLine?.length ? parseCommandLine(commandLine) : null;
+      return [pid, { args, cwd: directories[index]?.value ?? null, probe: probeOf(host, pid) }];
     }),
   );
 }

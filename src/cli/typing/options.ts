@@ -5,7 +5,12 @@ import type { Entry, FlagsOf, Options } from '../definition.ts';
 
 /** The options of every command that types. */
 export const TYPING_OPTIONS = {
-  expect: { value: 'NAME', summary: 'Type only if that program is in the foreground.' },
+  expect: { value: 'NAME', summary: 'Type only if that program would get the keys.' },
+  when: {
+    value: 'STATE',
+    choices: ['idle', 'cmd:'],
+    summary: 'Hold back until a shell is at its prompt (idle), or that program would get the keys (cmd:NAME).',
+  },
   wait: { summary: 'Return when the command typed has finished.' },
   each: { summary: 'Type into every match of cmd:, cwd: or file:.' },
   'dry-run': DRY_RUN,
@@ -25,11 +30,12 @@ export const TYPING_EXIT_STATUSES: Entry[] = [
   ['0', 'Everything was typed.'],
   ['1', 'Nothing was typed: bad usage, no such terminal, denied.'],
   ['3', 'Part was typed: some bytes, or some targets.'],
-  ['4', 'Everything was typed, and --wait timed out.'],
+  ['4', 'Everything was typed, and --wait timed out or cannot see the command end.'],
 ];
 
 export function typingOptions(flags: TypingFlags): TypingOptions {
   const { expect, wait, each, force, 'dry-run': dryRun } = flags;
   const delayMs = duration('delay', flags.delay, 1);
-  return { ...commonOptions(flags), expect, wait, each, force, dryRun, delayMs, via: flags.via as RouteName };
+  const when = flags.when as TypingOptions['when'];
+  return { ...commonOptions(flags), expect, when, wait, each, force, dryRun, delayMs, via: flags.via as RouteName };
 }

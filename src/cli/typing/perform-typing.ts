@@ -1,6 +1,7 @@
 import { OnptsError, usageError, type SendResult } from '../../core/errors.ts';
 import { TARGET_FORMS } from '../../core/targets/target.ts';
 import { countOf } from '../../core/text.ts';
+import { isWaitFailure } from '../../core/typing/plan.ts';
 import type { TypingOptions } from '../../library/options.ts';
 import type { Typed } from '../../library/typing.ts';
 import { interruptibly } from '../interruption.ts';
@@ -36,7 +37,7 @@ export async function performTyping(
 export function exitStatusOf(results: SendResult[]): number {
   const codes = results.flatMap(({ error }) => error?.code ?? []);
   if (codes.length === 0) return EXIT.done;
-  if (codes.every((code) => code === 'WAIT_TIMEOUT')) return EXIT.waitTimedOut;
+  if (codes.every(isWaitFailure)) return EXIT.waitTimedOut;
   // After a lost connection nobody can say that nothing was typed.
   return results.some(({ bytesTyped, error }) => !error || bytesTyped > 0 || error.code === 'CONNECTION_LOST')
     ? EXIT.part
@@ -48,7 +49,7 @@ function report(results: SendResult[], dryRun: boolean | undefined): void {
   for (const result of results) {
     const { bytesTyped, error } = result;
     if (!error) continue;
-    const extent = error.code === 'WAIT_TIMEOUT' ? 'all' : 'only part:';
+    const extent = isWaitFailure(error.code) ? 'all' : 'only part:';
     complain(
       bytesTyped > 0
         ? `${error.message}\nTyped ${extent} ${countOf(bytesTyped, 'byte')} into ${label(result)}.`

@@ -3,8 +3,7 @@ import { OnptsError } from '../errors.ts';
 import type { Standpoint } from '../inspection.ts';
 import { describeForeground, survey } from '../survey.ts';
 import { printable } from '../text.ts';
-import { select } from './selectors.ts';
-import { compareNames, type Target } from './target.ts';
+import { compareNames, noMatchError, type Aim, type Target } from './target.ts';
 
 export interface Resolution {
   standpoint: Standpoint;
@@ -13,11 +12,7 @@ export interface Resolution {
   missing: { name: string; error: OnptsError }[];
 }
 
-export interface Aim {
-  target: Target;
-  /** `look` takes every match. The others prefer the caller's terminals, and `one` refuses to guess among several. */
-  purpose: 'look' | 'one' | 'each';
-}
+export type { Aim };
 
 /** The one way from a target to terminals. `standAmong` finds out which of them the caller sits at. */
 export async function resolve(
@@ -34,13 +29,9 @@ export async function resolve(
   const existing = (await backend.naming.list()).sort(compareNames);
   const standpoint = await standAmong(existing);
   const candidates = existing.filter(({ name }) => !standpoint.origin.ownTerminals.has(name));
-  const matches = await select(standpoint, target, candidates);
-  if (matches.length === 0) {
-    throw new OnptsError(
-      'NO_MATCH',
-      `No other terminal matches ${printable(target.text)}. "onpts list" shows what runs where.`,
-    );
-  }
+  const { select } = await import('./selectors.ts');
+  const matches = await select(standpoint, { ...aim, target }, candidates);
+  if (matches.length === 0) throw noMatchError(target);
 
   // On a shared host, other people's editors should not make mine ambiguous.
   const mine = matches.filter(({ ownerUid }) => ownerUid === standpoint.caller.uid);

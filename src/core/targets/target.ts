@@ -1,5 +1,5 @@
-import { usageError } from '../errors.ts';
-import { quoted } from '../text.ts';
+import { OnptsError, usageError } from '../errors.ts';
+import { printable, quoted } from '../text.ts';
 
 export type Target = { text: string } & (
   | { kind: 'names'; spellings: string[]; isList: boolean }
@@ -7,6 +7,14 @@ export type Target = { text: string } & (
   | { kind: 'cmd' | 'cwd' | 'file'; value: string }
   | { kind: 'all' | 'idle' }
 );
+
+export interface Aim {
+  target: Target;
+  /** `look` takes every match. The others prefer the caller's terminals, and `one` refuses to guess among several. */
+  purpose: 'look' | 'one' | 'each';
+  /** Told of terminals that a selector has to leave out. */
+  onNotice?: (message: string) => void;
+}
 
 export const TARGET_FORMS = '2, pts/2, 2,5,7, cmd:NAME, pid:PID, cwd:DIR, file:PATH, all or idle';
 
@@ -35,6 +43,17 @@ export function parseTarget(text: string): Target {
   if (!spellings.every((spelling) => NAME.test(spelling)))
     throw usageError(`${quoted(text)} is not a target. Use ${TARGET_FORMS}.`);
   return { kind: 'names', spellings: [...new Set(spellings)], isList: spellings.length > 1, text };
+}
+
+export function noMatchError({ text }: Target, why = '"onpts list" shows what runs where.'): OnptsError {
+  return new OnptsError('NO_MATCH', `No other terminal matches ${printable(text)}. ${why}`);
+}
+
+export function foregroundUnknownError(terminalName: string): OnptsError {
+  return new OnptsError(
+    'UNSUPPORTED',
+    `This system does not say which program is in the foreground on ${terminalName}.`,
+  );
 }
 
 /** Orders pts/2 before pts/10. */

@@ -1,54 +1,144 @@
+import type { Backend } from '../backend.ts';
 import type { Patience } from '../delivery/typist.ts';
-import { Wait } from '../delivery/wait.ts';
 import { OnptsError } from '../errors.ts';
-import type { Activity } from '../survey.ts';
-import { now } from '../time.ts';
+import { awaitsInput, isInteractiveShell, isLineEditing, keyboardOf, shellFamily, type Program } from '../programs.ts';
+import { examine, programsOf, type Activity } from '../survey.ts';
+import { foregroundUnknownError } from '../targets/target.ts';
+import { printable } from '../text.ts';
+import { relayIn } from './relay.ts';
+import { Vigil } from './vigil.ts';
 
-/** A shell can look finished for an instant between reading a line and acting on it. */
 const CALM_LOOKS = 3;
-const BETWEEN_LOOKS_MS = 15;
+const BETWEEN_CALM_LOOKS_MS = 15;
+/** A shell that is deeper in its stack by more than this has changed its editor or its image. */
+const LARGEST_NESTING = 8192n;
 
-/** Returns when what was typed has been read and has run. `look` gives null once the terminal is gone. */
-export async function awaitCommand(
-  before: Activity,
-  look: () => Promise<Activity | null>,
-  { timeoutMs, signal }: Patience,
-): Promise<void> {
-  const wait = new Wait(`the command on ${before.terminal.name} to finish`, { timeoutMs, signal });
-  try {
-    for (let calmLooks = 0; ;) {
-      const began = now();
-      const current = await look();
-      if (!current || current.state === 'empty') return;
-      calmLooks = hasFinished(before, current) ? calmLooks + 1 : 0;
-      if (calmLooks === CALM_LOOKS) return;
-      // On a crowded host a look is costly, so rest in proportion.
-      await wait.pause(calmLooks > 0 ? BETWEEN_LOOKS_MS : Math.max(BETWEEN_LOOKS_MS, 4 * (now() - began)));
-    }
-  } catch (error) {
-    throw error instanceof OnptsError && error.code === 'TIMEOUT'
-      ? new OnptsError('WAIT_TIMEOUT', error.message)
-      : error;
-  }
+const FINISHED = Symbol('finished');
+/** That, or why the end cannot be seen. Undefined while the command runs. */
+type Finding = typeof FINISHED | string | undefined;
+
+export interface Typed {
+  bytesTyped: number;
+  /** The last of it was Enter or a line feed, so it was a command and not mere keys. */
+  endsLine: boolean;
 }
 
-function hasFinished(before: Activity, current: Activity): boolean {
-  const foreground = current.foreground ?? [];
-  const [front] = foreground;
-  if (!front || current.queue?.empty === false || foreground.some(({ state }) => state === 'running')) return false;
+/** Follows one terminal from before the typing until what was typed has run. */
+export class CommandWatch {
+  readonly #before: Activity;
+  readonly #reader: Program | undefined;
+  /** How much each shell had read before. */
+  readonly #readBefore: Map<number, number | null | undefined>;
+  readonly #seenInFront = new Set<number>();
+  /** The text lay unread behind a program that was busy. */
+  #wasQueued: boolean;
+  #wasWorking = false;
+  #outputStayedStopped: boolean;
 
-  const [reader] = before.foreground ?? [];
-  const readerIsActive = current.attached.some(({ pid, state }) => pid === reader?.pid && state !== 'stopped');
-  // The text ended the program, or waited behind it: then it is the shell that has to come back.
-  if (!readerIsActive) return current.state === 'idle';
-  if (front.pid !== reader?.pid) return false;
-  if (current.state === 'idle') return true;
+  private constructor(before: Activity, readBefore: Map<number, number | null | undefined>) {
+    this.#before = before;
+    this.#reader = before.foreground?.[0];
+    this.#readBefore = readBefore;
+    this.#wasQueued = !before.foreground?.some(awaitsInput);
+    this.#outputStayedStopped = before.queue?.outputStopped === true;
+  }
 
-  // Line editors leave raw mode while they evaluate, and programs without job control run children in their own group.
-  const earlier = new Set(before.foreground?.map(({ pid }) => pid));
-  return (
-    current.state === before.state &&
-    current.queue?.modes.lineMode === before.queue?.modes.lineMode &&
-    foreground.every(({ pid }) => earlier.has(pid))
-  );
+  static async begin(backend: Backend, before: Activity): Promise<CommandWatch> {
+    if (!before.foreground) throw foregroundUnknownError(before.terminal.name);
+    const shells = before.state === 'idle' ? [] : await programsOf(backend, before.attached.filter(shellFamily));
+    const counts = await Promise.all(shells.map(async ({ pid, probe }) => [pid, await probe?.bytesRead()] as const));
+    return new CommandWatch(await examine(before), new Map(counts));
+  }
+
+  /** Returns once the command has ended. Throws WAIT_UNSEEN where that cannot be known, and WAIT_TIMEOUT. */
+  async end(typed: Typed, look: () => Promise<Activity>, { timeoutMs, signal }: Patience): Promise<void> {
+    const { name } = this.#before.terminal;
+    const vigil = new Vigil(`the command on ${name} to finish`, look, { timeoutMs, signal });
+    const finding = await vigil
+      .until((current) => this.#judge(current, typed), CALM_LOOKS, BETWEEN_CALM_LOOKS_MS)
+      .catch((error: unknown) => {
+        if (!(error instanceof OnptsError)) throw error;
+        // A terminal also closes when the command is `exit`.
+        if (error.code === 'HANGUP') return this.#wasWorking ? 'the terminal closed while it ran' : FINISHED;
+        throw error.code === 'TIMEOUT' ? new OnptsError('WAIT_TIMEOUT', error.message) : error;
+      });
+    if (finding !== FINISHED)
+      throw new OnptsError('WAIT_UNSEEN', `Cannot see the command on ${name} end: ${printable(finding)}.`);
+  }
+
+  async #judge(current: Activity, typed: Typed): Promise<Finding> {
+    if (current.state === 'empty') return FINISHED;
+    const foreground = current.foreground ?? [];
+    const [front] = foreground;
+    if (!front) return undefined;
+    for (const { pid } of foreground) this.#seenInFront.add(pid);
+
+    const isRunning = foreground.some(({ state, blockage }) => state === 'running' || blockage?.on === 'nothing');
+    const hasUnread = current.queue?.empty === false;
+    const isReaders = front.pid === this.#reader?.pid;
+    this.#wasQueued ||= hasUnread && isReaders && !isRunning;
+    this.#wasWorking = !isReaders || (!isRunning && (hasUnread || !foreground.some(awaitsInput)));
+    this.#outputStayedStopped &&= current.queue?.outputStopped === true;
+
+    if (this.#outputStayedStopped)
+      return `its output is stopped, as after Ctrl-S. Resume it with: onpts keys ${current.terminal.name} C-q`;
+    // A program that is blocked in a write looks like one that reads.
+    if (isRunning || hasUnread || current.queue?.outputStopped) return undefined;
+    if (current.state === 'idle') return this.#judgePrompt(current, front, typed);
+    return isReaders ? this.#judgeProgram(current, front, typed) : undefined;
+  }
+
+  async #judgePrompt({ attached }: Activity, shell: Program, { bytesTyped, endsLine }: Typed): Promise<Finding> {
+    const reader = attached.find(({ pid }) => pid === this.#reader?.pid);
+    // A new shell in front is itself the command.
+    if (!awaitsInput(shell) || (reader && reader.pid !== shell.pid && reader.state !== 'stopped')) return undefined;
+    if (!endsLine) return FINISHED;
+
+    const stopped = attached.find(({ pid, state }) => state === 'stopped' && this.#seenInFront.has(pid));
+    if (stopped) return `${stopped.command} was suspended`;
+    if (reader?.pid === shell.pid) return this.#asksForMore(shell) ?? FINISHED;
+    if (!this.#wasQueued) return FINISHED;
+    // The program in front may have read or discarded the text on its way out.
+    const read = ((await shell.probe?.bytesRead()) ?? NaN) - (this.#readBefore.get(shell.pid) ?? NaN);
+    return read >= bytesTyped
+      ? FINISHED
+      : `${this.#reader?.command} ended, and nothing shows that ${shell.command} got the text. --when idle waits for the prompt first`;
+  }
+
+  /** The program that had the terminal has read the text, and is no shell at its prompt. */
+  async #judgeProgram(current: Activity, front: Program, { endsLine }: Typed): Promise<Finding> {
+    const [earlier, foreground] = [this.#before.foreground ?? [], current.foreground ?? []];
+    const [modesBefore, modes] = [this.#before.queue?.modes, current.queue?.modes];
+    const asked = earlier.find(awaitsInput);
+    if (isInteractiveShell(front) && (this.#before.state === 'idle' || !asked)) return undefined;
+    // Programs without job control run children in their own group.
+    if (!foreground.every(({ pid }) => earlier.some((program) => program.pid === pid))) return undefined;
+
+    const relay = await relayIn(current);
+    if (relay) return `${relay.command} may pass it on, and onpts cannot see through a relay`;
+    const asking = foreground.find(({ blockage }) => blockage?.on === 'terminal') ?? foreground.find(awaitsInput);
+    if (!asking)
+      return !asked && modes?.lineMode === false ? `${front.command} is not the one that reads it` : undefined;
+    // Line editors leave raw mode while they evaluate.
+    if (asked && (modes?.lineMode !== modesBefore?.lineMode || current.state !== this.#before.state)) return undefined;
+    if (earlier.some(({ blockage }) => blockage?.on === 'terminal') && asking.blockage?.on !== 'terminal')
+      return undefined;
+
+    if (asking.blockage?.inSideThread) return `${asking.command} reads in one thread and may work in another`;
+    const isEditing = modes !== undefined && isLineEditing(modes) && modes.signals.length > 0;
+    if (!asking.blockage && !isEditing) return `this system does not show what ${asking.command} waits for`;
+    return (endsLine && (await keyboardOf(asking))?.lineEditor ? this.#asksForMore(asking) : undefined) ?? FINISHED;
+  }
+
+  /** A prompt for the rest of a command, or one of `read`, runs the same code as the first prompt, from further down. */
+  #asksForMore({ pid, command, blockage }: Program): string | undefined {
+    const [was, is] = [
+      this.#before.foreground?.find((program) => program.pid === pid)?.blockage?.place,
+      blockage?.place,
+    ];
+    const nesting = was && is?.code === was.code ? was.stack - is.stack : 0n;
+    return nesting > 0n && nesting < LARGEST_NESTING
+      ? `${command} asks for more input, as after an open quote or in a read`
+      : undefined;
+  }
 }

@@ -2,7 +2,7 @@ import { assertLinesFit } from '../delivery/pacing.ts';
 import { OnptsError } from '../errors.ts';
 import { shellFamily } from '../programs.ts';
 import { describeForeground } from '../survey.ts';
-import { foregroundUnknownError } from '../targets/selectors.ts';
+import { foregroundUnknownError } from '../targets/target.ts';
 import { printable } from '../text.ts';
 import { clearLine } from './clear.ts';
 import type { Plan } from './plan.ts';
@@ -22,7 +22,8 @@ export function cdPlan(directory: string): Plan {
       );
     }
 
-    const command = Buffer.from(`cd ${quotePath(directory, family)}\n`);
+    // Shells that can keep a command out of their history do so for a leading space.
+    const command = Buffer.from(` cd ${quotePath(directory, family)}\n`);
     assertLinesFit(stage.terminalName, command, stage.state);
     yield* clearLine(stage);
     yield command;

@@ -1,5 +1,6 @@
-import type { QueueState } from '../backend.ts';
+import type { Backend, QueueState } from '../backend.ts';
 import type { Patience, Stroke } from '../delivery/typist.ts';
+import type { ErrorCode } from '../errors.ts';
 import type { Activity } from '../survey.ts';
 
 /** What one command types, worked out for each terminal once that terminal is locked. */
@@ -11,13 +12,21 @@ export interface Plan {
 
 export const CTRL_C = '\x03';
 
+/** Everything was typed, and only the end of the command was not seen. */
+export function isWaitFailure(code: ErrorCode): boolean {
+  return code === 'WAIT_TIMEOUT' || code === 'WAIT_UNSEEN';
+}
+
 export interface Stage extends Patience {
+  backend: Backend;
   terminalName: string;
   state: QueueState;
   /** The pause between characters or keys. */
   delayMs: number;
   /** What runs there, as of the first call. It costs a scan of all processes. */
   activity(): Promise<Activity>;
+  /** What runs there now. */
+  look(): Promise<Activity>;
   /** This terminal's copy of standard input, if there is any. */
   input?: AsyncIterator<Uint8Array>;
 }
