@@ -98,7 +98,7 @@ for (const { title, createKernel, slaveFlags, tiocsti, longestLine } of SYSTEMS)
       assert.equal(stuck.pty.signalsRaised, 1);
       shell.leader.command = 'sh';
       await cd('idle', '/tmp', world.options);
-      assertSameBytes(await shell.allReceived(), "cd '/tmp'\n");
+      assertSameBytes(await shell.allReceived(), " cd '/tmp'\n");
     });
 
     it('lists for an ordinary login, and says what typing lacks', async () => {
