@@ -2,11 +2,13 @@
 import type { SendResult } from './core/errors.ts';
 import { list as listTerminals } from './library/list.ts';
 import type { ListOptions, SendOptions } from './library/options.ts';
+import { run as runCommand } from './library/run.ts';
+import type { RunOptions, RunResult } from './library/run/types.ts';
 import { send as sendText } from './library/send.ts';
 import type { TerminalInfo } from './library/terminal-info.ts';
 
 export { OnptsError, type ErrorCode, type SendResult } from './core/errors.ts';
-export type { ListOptions, SendOptions, TerminalInfo };
+export type { ListOptions, RunOptions, RunResult, SendOptions, TerminalInfo };
 
 /** The terminals in use, in numeric order, with what runs there and whether the caller may type. */
 export const list: (options?: ListOptions) => Promise<TerminalInfo[]> = listTerminals;
@@ -20,3 +22,13 @@ export const send: (
   text?: string | Uint8Array | null,
   options?: SendOptions,
 ) => Promise<{ results: SendResult[] }> = sendText;
+
+/**
+ * Runs `command` in the shell that is open on each of the target's terminals, and gives its output and exit status.
+ * It rejects only if onpts fails, with an OnptsError whose `results` hold what there is so far.
+ */
+export const run: (
+  target: string | number,
+  command: string | Uint8Array,
+  options?: RunOptions,
+) => Promise<{ results: RunResult[] }> = runCommand;

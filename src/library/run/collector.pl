@@ -121,6 +121,7 @@ my %requests = (
         '';
     },
     interrupt => sub { kill('INT', $shell) or die "cannot signal the shell: $!\n"; '' },
+    tidy      => sub { remove_directory(); '' },
     withdraw  => sub { withdraw(); drain('status'); '' },
     finish    => sub { remove_directory(); %keepers = (); drain(keys %pipes); $is_over = 1; '' },
 );

@@ -1,0 +1,42 @@
+import { OnptsError, toReport } from '../core/errors.ts';
+import { assertRunnable } from '../core/run/script.ts';
+import { parseTarget } from '../core/targets/target.ts';
+import { decodeBytes } from '../core/text.ts';
+import { onEachMachine, type Reach } from './fleet.ts';
+import { toBytes } from './input.ts';
+import { GatheredOutput } from './run/gathered-output.ts';
+import { runOnMachine } from './run/machine-run.ts';
+import type { RunOptions, RunResult } from './run/types.ts';
+
+/** A status other than 0 is a result. If onpts fails at any target it rejects, with every result on the error. */
+export async function run(
+  targetText: string | number,
+  commandText: string | Uint8Array,
+  options: RunOptions & Reach = {},
+): Promise<{ results: RunResult[] }> {
+  const target = parseTarget(String(targetText));
+  const command = decodeBytes(toBytes(commandText));
+  assertRunnable(command);
+  const gathered = new GatheredOutput();
+  const onOutput = options.onOutput ?? gathered.add.bind(gathered);
+
+  const outcomes = await onEachMachine(options, (machine, local) => {
+    const host = machine.host.name;
+    return runOnMachine(
+      machine,
+      { target, command, write: (name, { stream, bytes }) => onOutput(bytes, { host, name, stream }) },
+      local,
+    );
+  });
+  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
+
+  const results = outcomes
+    .flatMap(
+      ({ host, value, error }) =>
+        value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error), status: null }],
+    )
+    .map((result): RunResult => ({ ...result, ...gathered.of(result) }));
+  const failure = results.find(({ error }) => error)?.error;
+  if (failure) throw Object.assign(new OnptsError(failure.code, failure.message), { results });
+  return { results };
+}
