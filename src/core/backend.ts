@@ -150,6 +150,8 @@ export interface OpenTerminal {
   /** Throws HANGUP once the terminal is gone. */
   look(): Promise<QueueState>;
   type: Writer;
+  /** A full queue drops even what is written to the master, instead of holding the writer back. */
+  overflowsFromMaster?: boolean;
   /** Makes sure that a signal character finds room. It may discard unread input, as that character will. */
   makeRoomForSignal(): Promise<void>;
   close(): Promise<void>;

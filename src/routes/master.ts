@@ -1,7 +1,7 @@
 import type { OpenTerminal, Terminal, Writer } from '../core/backend.ts';
 import { DirectTypist } from '../core/delivery/direct-typist.ts';
 import type { DeliveryOptions, Typist } from '../core/delivery/typist.ts';
-import { now } from '../core/time.ts';
+import { now, sleep } from '../core/time.ts';
 import { obstacle, type Route, type Site } from './route.ts';
 
 /** By then the kernel's worker has moved what was written to a master into the slave's queue. */
@@ -45,7 +45,9 @@ export function withWriter(watched: OpenTerminal, write: Writer): OpenTerminal {
     },
     async type(bytes) {
       const outcome = await write(bytes);
-      [mostUnread, writtenAt] = [mostUnread + outcome.typed, now()];
+      // There a count that lags would cost bytes, so the next look has to be a true one.
+      if (watched.overflowsFromMaster) await sleep(SETTLED_MS);
+      else [mostUnread, writtenAt] = [mostUnread + outcome.typed, now()];
       return outcome;
     },
   };

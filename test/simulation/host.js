@@ -2,7 +2,7 @@ import { OnptsError } from '../../src/core/errors.ts';
 import { attempt, fail } from './errno.js';
 import { runProgram, startProgram } from './programs.js';
 
-const DIRECTORIES = ['/export/home', '/tmp'];
+const DIRECTORY_MODES = { '/': 0o040755, '/export/home': 0o040755, '/tmp': 0o041777 };
 
 /** The Host interface of a simulated kernel, with `self` as the agent. */
 export function hostFor(kernel, self, name) {
@@ -29,7 +29,7 @@ export function hostFor(kernel, self, name) {
   }
 
   function status(path) {
-    if (DIRECTORIES.includes(path)) return { filesystem: 1, inode: 2, mode: 0o040755, uid: 0, device: 0 };
+    if (path in DIRECTORY_MODES) return { filesystem: 1, inode: 2, mode: DIRECTORY_MODES[path], uid: 0, device: 0 };
     return kernel.files.get(path)?.status ?? kernel.stat(path, self);
   }
 
@@ -43,7 +43,7 @@ export function hostFor(kernel, self, name) {
   const [[, uid], [, gid]] = [self.uids, self.gids];
   return {
     name,
-    facts: { ...kernel.facts, pid: self.pid, uid, gid, route: name ? 'ssh agent' : 'local agent' },
+    facts: { ...kernel.facts, pid: self.pid, uid, gid, groups: self.groups, route: name ? 'ssh agent' : 'local agent' },
     readFiles: whileAlive((patterns) =>
       atPaths(patterns, (path) => kernel.files.get(path)?.bytes ?? kernel.read(path, self)),
     ),
@@ -59,7 +59,6 @@ export function hostFor(kernel, self, name) {
     realPath: call((path) => (status(path), path)),
     remove: call((path) => kernel.remove(path, self) ?? null),
     open: call((path, flags) => (table.set(lastFd + 1, kernel.open(path, flags, self)), ++lastFd)),
-    openPty: call(() => fail('ENOSYS')),
     fstat: call((fd) => at(fd).file?.status ?? kernel.statusOf(at(fd).pty, at(fd).isMaster)),
     // Perl's flock is an fcntl lock here, which a device does not take.
     tryLock: call((fd) => ((at(fd).file ?? fail('EINVAL')).lockedBy ??= self) === self),
@@ -72,8 +71,8 @@ export function hostFor(kernel, self, name) {
       return { count: bytes.length };
     }),
     close: whileAlive((fd) => void (kernel.close(table.get(fd)), table.delete(fd))),
-    run: whileAlive((argv, { env = {} } = {}) => {
-      const { status = 0, stdout = '', stderr = '' } = runProgram(kernel, self, argv, env);
+    run: whileAlive((argv, { env = {}, input } = {}) => {
+      const { status = 0, stdout = '', stderr = '' } = runProgram(kernel, self, argv, { env, input });
       return { status, stdout: Buffer.from(stdout), stderr };
     }),
     start: (argv) => startProgram(kernel, self, argv),

@@ -4,6 +4,7 @@ import { CHARACTER_DEVICE, Kernel } from './kernel.js';
 import { Line } from './line.js';
 import { COLUMNS, formatPs } from './ps.js';
 
+const CLONE_MAJOR = 11;
 const PTS_MAJOR = 196;
 const PTM_MAJOR = 195;
 const TTY_BUFSIZ = 2048;
@@ -51,6 +52,8 @@ class Stream extends Line {
 export class Illumos extends Kernel {
   /** Reads of psinfo that will give EAGAIN. */
   busyReads = 0;
+  /** Whether ordinary users lack the privilege proc_info. */
+  hidesOthers = false;
 
   /** `allPrivileges` is false for root in a zone, and wherever the limit set is cut. */
   constructor({ bits = 64, zone = 0, allPrivileges = zone === 0, xpg4 = false, procfs = true, ...limits } = {}) {
@@ -77,8 +80,8 @@ export class Illumos extends Kernel {
     return this.numberedEntries('/dev/pts/').map((minor) => `/dev/pts/${minor}`);
   }
 
-  statusOf({ minor, owner }, isMaster) {
-    const device = (isMaster ? PTM_MAJOR : PTS_MAJOR) * 2 ** (this.bits === 64 ? 32 : 18) + minor;
+  statusOf({ minor, owner, major = PTS_MAJOR }, isMaster) {
+    const device = (isMaster ? PTM_MAJOR : major) * 2 ** (this.bits === 64 ? 32 : 18) + minor;
     return {
       filesystem: 9,
       inode: minor,
@@ -99,12 +102,15 @@ export class Illumos extends Kernel {
 
   stat(path, self) {
     if (path === '/dev/pts/0') return this.statusOf({ minor: 0, owner: 0 });
+    if (path === '/dev/ptmx') return this.statusOf({ major: CLONE_MAJOR, minor: PTM_MAJOR, owner: 0 });
     const fd = /^\/proc\/\d+\/fd\/(\d+)$/.exec(path)?.[1];
     if (!fd) return this.statusOf(this.slaveAt(path) ?? fail('ENOENT'));
     // procfs asks the file itself, and passes on its error.
     const file = this.#openFiles(this.#processAt(path, self))[fd - 3] ?? fail('ENOENT');
     if (file.errno) fail(file.errno);
-    return file.status ?? { ...this.statusOf(file), filesystem: 77, mode: 0o020000 };
+    return (
+      file.status ?? { ...this.statusOf(file.masterOf ?? file, Boolean(file.masterOf)), filesystem: 77, mode: 0o020000 }
+    );
   }
 
   readLink(path, self) {
@@ -125,7 +131,7 @@ export class Illumos extends Kernel {
     return words(4, 3, 0, held, BASIC_PRIVILEGES, held, limit);
   }
 
-  psinfo({ pid, parent, group, session, uids, gids, terminal, command, state, zone = this.zone }) {
+  psinfo({ pid, parent, group, session, uids, gids, terminal, command, args = command, state, zone = this.zone }) {
     const [size, ttydev, fname, psargs, zoneid, sname] =
       this.bits === 64 ? [416, 72, 136, 152, 276, 314] : [336, 56, 88, 104, 220, 250];
     const record = Buffer.alloc(size);
@@ -139,7 +145,7 @@ export class Illumos extends Kernel {
     if (terminal && this.bits === 64) record.writeBigUInt64LE(BigInt(this.statusOf(terminal).device), ttydev);
     else if (terminal) record.writeUInt32LE(this.statusOf(terminal).device, ttydev);
     record.write(command, fname, 15);
-    record.write(command, psargs, 79);
+    record.write(args, psargs, 79);
     return record;
   }
 
@@ -208,13 +214,18 @@ export class Illumos extends Kernel {
   }
 
   #openFiles(entry) {
-    const opened = [...this.descriptors].filter(({ owner, isMaster }) => owner === entry && !isMaster);
-    return [...entry.holds, ...opened.map(({ pty, file }) => pty ?? file)];
+    const opened = [...this.descriptors].filter(({ owner }) => owner === entry);
+    return [
+      ...entry.holds,
+      ...entry.masters.flatMap((pty) => (pty.hasMaster ? { masterOf: pty } : [])),
+      ...opened.map(({ pty, file, isMaster }) => (isMaster ? { masterOf: pty } : (pty ?? file))),
+    ];
   }
 
   #processAt(path, self) {
     const [, pid, file] = /^\/proc\/(\d+|self)\/(\w+)/.exec(path) ?? [];
     const entry = (this.procfs && (pid === 'self' ? self : this.processes.get(Number(pid)))) || fail('ENOENT');
+    if (this.hidesOthers && self.uids[1] !== 0 && entry.uids[1] !== self.uids[1]) fail('ENOENT');
     if (file === 'psinfo') return entry;
     if (entry.state === 'Z') fail('ENOENT');
     return self.uids[1] === 0 || entry.uids.every((uid) => uid === self.uids[1]) ? entry : fail('EACCES');

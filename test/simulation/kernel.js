@@ -18,6 +18,7 @@ export class Kernel {
   ptys = [];
   processes = new Map();
   files = new Map();
+  hasTmux = false;
   /** Every ioctl and open that reached a pty, as { pty, request } and { pty, flags }. */
   calls = [];
   descriptors = new Set();
@@ -39,7 +40,8 @@ export class Kernel {
     const entry = {
       ...{ pid, parent: 1, group: pid, session: terminal?.session ?? pid, terminal },
       ...{ uids: [uid, uid, uid], gids: [gid, gid, gid], groups },
-      ...{ command: 'sh', state: 'S', age: 0, holds: terminal ? [terminal] : [], cwd: '/export/home' },
+      ...{ command: 'sh', state: 'S', age: 0, cwd: '/export/home' },
+      ...{ holds: terminal ? [terminal] : [], masters: [] },
       ...given,
     };
     this.processes.set(pid, entry);
@@ -96,8 +98,8 @@ export class Kernel {
     else if (open.pty && this.holdersOf(open.pty).length === 0) open.pty.masterSawEndOfFile = true;
   }
 
-  createFile(path, uid) {
-    const status = { filesystem: 5, inode: ++this.#lastInode, mode: 0o100600, uid, device: 0, changed: 0 };
+  createFile(path, uid, mode = 0o100600) {
+    const status = { filesystem: 5, inode: ++this.#lastInode, mode, uid, device: 0, changed: 0 };
     return this.files.set(path, { status }).get(path);
   }
 

@@ -1,8 +1,10 @@
 // The programs that onpts runs on a simulated machine. Scripts are known by their arguments, and not interpreted.
 import { Mailbox } from '../../src/core/mailbox.ts';
 import { attempt } from './errno.js';
+import { startTmux, tmuxClient } from './tmux.js';
 
 const PROGRAMS = {
+  tmux: tmuxClient,
   ps: ({ kernel, env }, args) => kernel.ps(args, env),
 
   /** Whether an ordinary user may run it is unconfirmed. */
@@ -46,12 +48,13 @@ const PROGRAMS = {
 };
 
 /** Runs to its end, in the session of `parent`. */
-export function runProgram(kernel, parent, [command, ...args], env) {
-  if (!PROGRAMS[command]) return { status: 127, stderr: `${command}: not found` };
-  const { pid, uids, gids, group, session } = parent;
-  const child = kernel.spawn({ parent: pid, uids, gids, group, session, command });
+export function runProgram(kernel, parent, [command, ...args], { env, input }) {
+  if (!PROGRAMS[command] || (command === 'tmux' && !kernel.hasTmux))
+    return { status: 127, stderr: `${command}: not found` };
+  const { pid, uids, gids, groups, group, session } = parent;
+  const child = kernel.spawn({ parent: pid, uids, gids, groups, group, session, command });
   try {
-    return PROGRAMS[command]({ kernel, child, env }, args);
+    return PROGRAMS[command]({ kernel, child, env, input }, args);
   } finally {
     kernel.exit(child);
   }
@@ -59,16 +62,21 @@ export function runProgram(kernel, parent, [command, ...args], env) {
 
 /**
  * The one program that can be started: doctor's reader. It leads a new session, takes the slave in its last argument
- * as its terminal unless a session has it, prints its pid, and at a word from its input copies what it reads.
+ * as its terminal unless a session has it, prints its pid, and at a word from its input copies what it reads. If that
+ * argument is a script that starts tmux, the reader is in the pane of a new server.
  */
-export function startProgram(kernel, { pid, uids, gids }, argv) {
+export function startProgram(kernel, { pid, uids, gids, groups }, argv) {
   const output = new Mailbox();
-  const pty = kernel.slaveAt(argv.at(-1));
-  const entry = pty && kernel.spawn({ parent: pid, uids, gids, terminal: pty.session ? null : pty, holds: [pty] });
+  const ids = { uids, gids, groups };
+  const server = argv.at(-1).includes('new-session') && startTmux(kernel, ids, `/tmp/onpts-doctor.${pid}/socket`);
+  const pty = server ? kernel.allocate({ owner: uids[1] }) : kernel.slaveAt(argv.at(-1));
+  if (server) server.masters.push(pty);
+  const parent = server ? server.pid : pid;
+  const entry = pty && kernel.spawn({ parent, ...ids, terminal: pty.session ? null : pty, holds: [pty] });
   let timer;
   if (entry) {
     pty.setMode('raw');
-    output.put(Buffer.from(`${entry.pid}\n`));
+    output.put(Buffer.from(`${entry.pid}${server ? ` /dev/${pty.name}` : ''}\n`));
   } else output.close();
   return {
     output,
@@ -77,6 +85,9 @@ export function startProgram(kernel, { pid, uids, gids }, argv) {
       clearInterval(timer);
       output.close();
       if (entry) kernel.exit(entry);
+      if (!server) return;
+      kernel.exit(server);
+      kernel.hangUp(pty);
     },
     diagnostics: () => (entry ? '' : `${argv[0]}: not found`),
   };

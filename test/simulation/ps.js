@@ -30,5 +30,5 @@ export const COLUMNS = {
   tty: ({ terminal }) => terminal?.psName ?? '?',
   etime: ({ age }) => elapsed(age),
   comm: ({ command, state }) => (state === 'Z' ? '<defunct>' : command),
-  args: ({ command, state }) => (state === 'Z' ? '<defunct>' : command),
+  args: ({ command, args = command, state }) => (state === 'Z' ? '<defunct>' : args),
 };

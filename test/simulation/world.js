@@ -4,22 +4,39 @@ import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';
 import { ACCOUNTS } from './kernel.js';
+import { startTmux } from './tmux.js';
 
-/** A simulated machine, in the shape that the contract suite takes. The `login` there may act `as` another user. */
-export function simulatedWorld(kernel, { login = 'root', as } = {}) {
+/**
+ * A simulated machine, in the shape that the contract suite takes. The `login` there may act `as` another user. With
+ * `tmux`, it has a server running, and a reader is in a `pane` of that unless told otherwise.
+ */
+export function simulatedWorld(kernel, { login = 'root', as, tmux } = {}) {
   const owned = (user) => ({ owner: ACCOUNTS[user].uid });
+  const server = tmux && startTmux(Object.assign(kernel, { hasTmux: true }), { user: login });
   return {
     kernel,
+    route: tmux ? 'tmux' : 'root',
     options: { host: 'simulated', reach: async (name) => kernel.connect(name, login), as },
     idsOf: (user) => ACCOUNTS[user],
     accountGroup: 30,
 
     emptyTerminal: ({ owner }) => kernel.allocate(owned(owner)),
 
-    reader({ mode = 'raw', echo, held, slow, user = as ?? login, owner = user, occupant, ...properties } = {}) {
+    reader({
+      mode = 'raw',
+      echo,
+      held,
+      slow,
+      user = as ?? login,
+      owner = user,
+      occupant,
+      pane = tmux,
+      ...properties
+    } = {}) {
       const pty = kernel.allocate({ ...owned(owner), ...properties });
       pty.setMode(mode, echo);
-      const leader = kernel.spawn({ user, terminal: pty, command: 'cat' });
+      const leader = kernel.spawn({ user, terminal: pty, command: 'cat', parent: pane ? server.pid : 1 });
+      if (pane) server.masters.push(pty);
       const chunks = [];
       let timer;
       const release = () =>

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parseRequest } from '../../src/backends/hpux/headers.ts';
 import { parseSlaveName } from '../../src/backends/hpux/naming.ts';
 import { parseCred, parsePriv, parsePsinfo, privilegesBeyond } from '../../src/backends/illumos/records.ts';
-import { parseOpenFlags, parseStat, parseStatus } from '../../src/backends/linux/records.ts';
+import { parseDescriptorInfo, parseStat, parseStatus } from '../../src/backends/linux/records.ts';
 import { parseAge, parseCredentials, parseRows } from '../../src/backends/shared/ps-output.ts';
 import { Illumos } from '../simulation/illumos.js';
 
@@ -29,7 +29,11 @@ describe('/proc on Linux', () => {
           session,
           state: 'sleeping',
           ttyDevice: tty >>> 0,
+          hasTerminal: tty !== 0,
+          terminal: null,
+          holds: [],
           foregroundGroup: null,
+          sinceBoot: 0.99,
           leaderExited: false,
         };
         assert.deepEqual(parseStat(Buffer.from(line)), expected);
@@ -39,7 +43,7 @@ describe('/proc on Linux', () => {
 
   it('takes a process for a zombie only when its last thread has exited', () => {
     const stateWith = (threads) =>
-      parseStat(Buffer.from(`7 (a) Z 1 7 7 0 -1 0 0 0 0 0 0 0 0 0 20 0 ${threads} 0 9\n`)).state;
+      parseStat(Buffer.from(`7 (a) Z 1 7 7 0 -1 0 0 0 0 0 0 0 0 0 20 0 ${threads} 0 9 0\n`)).state;
     assert.deepEqual([stateWith(1), stateWith(2)], ['zombie', 'sleeping']);
   });
 
@@ -72,11 +76,18 @@ describe('/proc on Linux', () => {
       assert.equal(parseStatus(Buffer.from(whole.slice(0, length))), null);
   });
 
+  it("reads a descriptor's flags in octal, and its inode and slave where they are given", () => {
+    const read = (text) => parseDescriptorInfo(Buffer.from(`pos:\t0\nflags:\t0104002\nmnt_id:\t25\n${text}`));
+    assert.deepEqual(read('ino:\t87\ntty-index:\t0\n'), { flags: 0o104002, inode: 87, masterOf: 0 });
+    assert.deepEqual(read(''), { flags: 0o104002, inode: undefined, masterOf: undefined });
+  });
+
   it('gives nothing for arbitrary bytes', () => {
     fc.assert(
-      fc.property(fc.uint8Array({ size: 'medium' }), (bytes) =>
-        [parseStat, parseStatus, parseOpenFlags].every((parse) => parse(Buffer.from(bytes)) === null),
-      ),
+      fc.property(fc.uint8Array({ size: 'medium' }), (bytes) => {
+        const parsed = [parseStat, parseStatus, parseDescriptorInfo].map((parse) => parse(Buffer.from(bytes)));
+        assert.deepEqual(parsed, [null, null, undefined]);
+      }),
     );
   });
 });

@@ -45,7 +45,13 @@ export const TERMIOS: TermiosLayout = {
   local: { ISIG: 0x1, ICANON: 0x2, ECHO: 0x8, NOFLSH: 0x80, IEXTEN: 0x8000 },
 };
 
-/** sys/mkdev.h: the lower 32 bits of a 64-bit dev_t, or the lower 18 of a 32-bit one. */
+/** sys/mkdev.h: the minor number is the lower 32 bits of a 64-bit dev_t, or the lower 18 of a 32-bit one. */
+const minorsPerMajor = (device: number): number => 2 ** (device >= 2 ** 32 ? 32 : 18);
+
+export function majorOf(device: number): number {
+  return Math.floor(device / minorsPerMajor(device));
+}
+
 export function minorOf(device: number): number {
-  return device % 2 ** (device >= 2 ** 32 ? 32 : 18);
+  return device % minorsPerMajor(device);
 }

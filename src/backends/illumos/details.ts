@@ -1,8 +1,8 @@
 import type { Host } from '../../core/host.ts';
 import type { ProcessDetails } from '../../core/process-details.ts';
 import { recordPaths } from '../shared/procfs.ts';
-import { readRecords } from './processes.ts';
 import { parsePsinfo } from './records.ts';
+import { readRecords } from './scanner.ts';
 
 export async function details(host: Host, pids: number[]): Promise<Map<number, ProcessDetails>> {
   const [infos, directories] = await Promise.all([

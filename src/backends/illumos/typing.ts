@@ -2,10 +2,10 @@ import type { Host } from '../../core/host.ts';
 import type { TypingBackend } from '../../core/backend.ts';
 import { illumosInjector } from './injector.ts';
 import { illumosNaming } from './naming.ts';
-import { illumosProcesses } from './processes.ts';
+import { illumosScanner } from './scanner.ts';
 
 /** As much of the backend as typing takes, which is all that the helper holds. */
-export function createTypingBackend(host: Host, processes = illumosProcesses(host)): TypingBackend {
+export function createTypingBackend(host: Host, processes = illumosScanner(host)): TypingBackend {
   const groundwork = { host, processes, naming: illumosNaming(host, processes) };
   return { platform: 'illumos', ...groundwork, injector: illumosInjector(groundwork) };
 }

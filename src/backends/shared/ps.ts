@@ -90,6 +90,7 @@ export function psProcesses(host: Host, dialect: PsDialect): Processes {
       const lack = await lackOfIds();
       return [
         `Processes come from ps, which does not show ${dialect.unseen}. The policy cannot check them.`,
+        'ps and fuser do not show who holds a master, so the policy follows a relay only to its descendants.',
         ...(lack ? [`Only root can type here: the policy needs the ids, and ${lack.problem}.`] : []),
       ];
     },

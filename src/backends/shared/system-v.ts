@@ -90,6 +90,7 @@ export function systemVInjector(
         return {
           look: () => opened.look(),
           type: async (bytes) => opened.type(await request(), bytes),
+          overflowsFromMaster: true,
           makeRoomForSignal: async () => void (await dialect.makeRoomForSignal(opened.fd)),
           close,
         };

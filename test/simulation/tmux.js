@@ -1,0 +1,32 @@
+// A synthetic tmux. Commands are known by their names and targets, and formats are not interpreted.
+
+const [DIRECTORY, SOCKET] = [0o040700, 0o140600];
+/** The server writes to the master in its own time, and a stream hands the bytes up in its own. */
+const PASTE_DELAY_MS = 10;
+
+/** `owner` is a user's name or ids, as `spawn` takes them. Without `socket` it listens at the default one. */
+export function startTmux(kernel, owner, socket) {
+  const server = kernel.spawn({ ...owner, command: 'tmux', args: socket ? `tmux -S ${socket}` : 'tmux', masters: [] });
+  const [, uid] = server.uids;
+  server.socket = socket ?? `/tmp/tmux-${uid}/default`;
+  kernel.createFile(server.socket.replace(/\/\w+$/, ''), uid, DIRECTORY);
+  kernel.createFile(server.socket, uid, SOCKET);
+  return server;
+}
+
+export function tmuxClient({ kernel, child, input }, args) {
+  if (args[0] === '-V') return { stdout: 'tmux 3.3a\n' };
+  const [, socket, command] = args;
+  const server = [...kernel.processes.values()].find((entry) => entry.socket === socket);
+  if (server?.uids[1] !== child.uids[1]) return { status: 1, stderr: `error connecting to ${socket}` };
+
+  const panes = server.masters.filter(({ hasMaster }) => hasMaster);
+  const idOf = (pty) => `%${server.masters.indexOf(pty)}`;
+  if (command === 'list-panes')
+    return { stdout: panes.map((pty) => `pane ${server.pid} ${idOf(pty)} /dev/${pty.name} 0\n`).join('') };
+
+  const pane = panes.find((pty) => idOf(pty) === args[args.indexOf('-t') + 1]);
+  const [ifReady, otherwise] = args.slice(-2);
+  if (pane) setTimeout(() => input.forEach((byte) => pane.inject(byte)), PASTE_DELAY_MS);
+  return { stdout: `${/display-message -p (\S+)/.exec(pane ? ifReady : otherwise)[1]}\n` };
+}
