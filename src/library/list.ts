@@ -44,7 +44,7 @@ async function find(
     const terminals = await machine.backend.naming.list();
     return { terminals, standpoint: await machine.standAmong(terminals) };
   }
-  const resolution = await machine.resolve({ target, purpose: 'look' });
+  const resolution = await machine.resolve({ target, purpose: 'look', onNotice });
   for (const { error } of resolution.missing) onNotice?.(error.message);
   return resolution;
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { backendFor } from '../../src/backends/platforms.ts';
+import { cd } from '../../src/library/cd.ts';
 import { doctor } from '../../src/library/doctor/doctor.ts';
 import { list } from '../../src/library/list.ts';
 import { send } from '../../src/library/send.ts';
@@ -187,9 +188,39 @@ describe('ps on simulated HP-UX', () => {
     const reader = world.reader();
     await failure(send('cwd:/tmp', 'text', world.options), 'UNSUPPORTED', /no working directory/);
     await failure(send('file:/tmp', 'text', world.options), 'UNSUPPORTED', /which files/);
+    assertSameBytes(await reader.allReceived(), '');
+  });
+});
+
+describe('a shell with a running job on simulated HP-UX', () => {
+  const UNKNOWN = /which program is in the foreground on pts\/0/;
+  let world, reader;
+  beforeEach(() => {
+    world = simulatedWorld(new Hpux(CONVENIENT));
+    reader = world.reader({ mode: 'line' });
+    reader.leader.command = 'ksh';
     world.kernel.spawn({ terminal: reader.pty, parent: reader.leader.pid, command: 'vi' });
-    for (const selector of ['cmd:vi', 'idle'])
-      await failure(send(selector, 'text', world.options), 'UNSUPPORTED', /which program is in the foreground/);
+  });
+
+  it('has no known foreground, and whatever depends on that says so', async () => {
+    assert.equal((await list(world.options))[0].foreground, null);
+    for (const selector of ['cmd:vi', 'cmd:ksh', 'idle'])
+      await failure(send(selector, 'text', world.options), 'UNSUPPORTED', UNKNOWN);
+    await failure(cd(reader.name, '/tmp', world.options), 'UNSUPPORTED', UNKNOWN);
+    for (const options of [{ expect: 'vi' }, { when: 'idle' }, { wait: true }])
+      await assertRefused(world, reader, 'UNSUPPORTED', UNKNOWN, options);
+    await assertTypes(world, reader, `pid:${reader.leader.pid}`);
+  });
+
+  it('is left out with a word where a selector finds another terminal', async () => {
+    const idle = world.reader({ mode: 'line' });
+    idle.leader.command = 'ksh';
+    for (const aim of [(options) => send('idle', 'text', options), (options) => list({ ...options, target: 'idle' })]) {
+      const notices = [];
+      await aim({ ...world.options, onNotice: (message) => notices.push(message) });
+      assert.match(notices.join('\n'), UNKNOWN);
+    }
+    assertSameBytes(await idle.allReceived(), 'text\n');
     assertSameBytes(await reader.allReceived(), '');
   });
 });

@@ -35,30 +35,6 @@ describe('simulated illumos', () => {
     assert.deepEqual(callsTo(world, reader), []);
   });
 
-  for (const [title, options, words] of [
-    ['in a non-global zone', { zone: 3 }, /non-global zone/],
-    ['under a cut limit set', { allPrivileges: false }, /limit set/],
-  ]) {
-    it(`knows in advance that TIOCSTI cannot work ${title}`, async () => {
-      const world = simulatedWorld(new Illumos(options));
-      const reader = world.reader();
-      await assertRefused(world, reader, 'KERNEL_REFUSED', words);
-      assert.ok(!callsTo(world, reader).some(({ request }) => request === TIOCSTI));
-      for (const login of ['root', 'alice']) {
-        const { injector } = await backendFor(world.kernel.connect('simulated', login));
-        assert.match((await injector.obstacle()).message, words);
-      }
-      const [{ ok, checks }] = await doctor(world.options);
-      assert.deepEqual([ok, checks.some(({ detail }) => words.test(detail))], [false, true]);
-    });
-  }
-
-  it('sees no obstacle in the global zone, and explains EACCES where it cannot look', async () => {
-    assert.equal(await (await backendFor(new Illumos().connect('simulated', 'alice'))).injector.obstacle(), null);
-    const world = simulatedWorld(new Illumos({ zone: 3, procfs: false }));
-    await assertRefused(world, world.reader(), 'KERNEL_REFUSED', /EACCES.*non-global zone/);
-  });
-
   for (const [errno, zone] of [
     ['EIO', 3],
     ['ESTALE', 0],

@@ -9,7 +9,7 @@ import { numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';
 import { SYSTEMS } from './systems.js';
-import { assertRefused, simulatedWorld } from './world.js';
+import { assertRefused, callsTo, simulatedWorld } from './world.js';
 
 for (const { title, createKernel, slaveFlags, tiocsti, longestLine } of SYSTEMS) {
   describe(`simulated ${title}`, () => {
@@ -37,35 +37,52 @@ for (const { title, createKernel, slaveFlags, tiocsti, longestLine } of SYSTEMS)
       assert.deepEqual([reader.pty.masterSawEndOfFile, empty.masterSawEndOfFile], [undefined, undefined]);
     });
 
-    it('loses nothing when the program leaves line mode in the middle of a line', async () => {
+    /** Types the longest line without its end, and has the program leave line mode. More text can follow in `input`. */
+    async function strandLine(options) {
       const world = simulatedWorld(createKernel());
-      const reader = world.reader({ mode: 'line', held: true });
-      const [start, rest] = ['a'.repeat(longestLine), 'b'.repeat(150)];
-      const input = new PassThrough();
+      const reader = world.reader({ mode: 'line', ...options });
+      const [start, input] = ['a'.repeat(longestLine), new PassThrough()];
       const sending = send(reader.name, null, { ...world.options, input });
       input.write(start);
       await until(() => reader.pty.unfinished.length === start.length);
       reader.pty.setMode('raw', true);
-      input.end(rest);
+      return { reader, start, input, sending };
+    }
+
+    it('loses nothing when the program leaves line mode in the middle of a line', async () => {
+      const { reader, start, input, sending } = await strandLine({ held: true });
+      input.end('b'.repeat(150));
       await until(() => reader.pty.unfinished.length === 0);
       reader.release();
       await sending;
-      assertSameBytes(await reader.allReceived(), start + rest);
+      assertSameBytes(await reader.allReceived(), start + 'b'.repeat(150));
     });
 
     it('goes on once the program has read the line that it left behind', async () => {
-      const world = simulatedWorld(createKernel());
-      const reader = world.reader({ mode: 'line' });
-      const [start, rest] = ['a'.repeat(longestLine), 'b'.repeat(5000)];
-      const input = new PassThrough();
-      const sending = send(reader.name, null, { ...world.options, input });
-      input.write(start);
-      await until(() => reader.pty.unfinished.length === start.length);
-      reader.pty.setMode('raw', true);
+      const { reader, start, input, sending } = await strandLine();
       await until(() => reader.received().length === start.length);
-      input.end(rest);
+      input.end('b'.repeat(5000));
       await sending;
-      assertSameBytes(await reader.allReceived(), start + rest);
+      assertSameBytes(await reader.allReceived(), start + 'b'.repeat(5000));
+    });
+
+    it("waits until a command has run, by the shell's return to its prompt", async () => {
+      const world = simulatedWorld(createKernel());
+      const shell = world.reader({ mode: 'line', held: true });
+      shell.leader.command = 'ksh';
+      let isOver = false;
+      const sending = send(shell.name, 'make', { ...world.options, wait: true }).finally(() => (isOver = true));
+      await until(() => shell.pty.unread > 0);
+      const job = world.kernel.spawn({ terminal: shell.pty, parent: shell.leader.pid, command: 'make' });
+      shell.pty.foregroundGroup = job.pid;
+      shell.release();
+      await shell.allReceived();
+      const callsBefore = callsTo(world, shell).length;
+      await until(() => isOver || callsTo(world, shell).length > callsBefore + 40);
+      assert.equal(isOver, false);
+      world.kernel.exit(job);
+      shell.pty.foregroundGroup = shell.leader.pid;
+      await sending;
     });
 
     it('pushes no module on a live stream that lacks one', async () => {

@@ -209,7 +209,8 @@ $SIG{PIPE} = 'IGNORE';
 write_all("\0onpts agent\0");
 # HP-UX's uname() fails where the node name has more than 8 bytes. Perl still knows what it was built for.
 my @system = (POSIX::uname())[0, 2, 4];
-@system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown') unless $system[0];
+@system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown (uname: ' . errno_name() . ')')
+    unless $system[0];
 send_fields('reply', @system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)");
 
 while (1) {
