@@ -1,10 +1,4 @@
-import {
-  isSameIdentity,
-  type TypingBackend,
-  type Injector,
-  type Processes,
-  type Terminal,
-} from '../../core/backend.ts';
+import { isSameIdentity, type TypingBackend, type Injector, type Terminal } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import { sleep } from '../../core/time.ts';
