@@ -21,6 +21,8 @@ const DEFAULTS = {
   tellsForeground: false,
   /** Whether opening a master gives the slave to the opener, which otherwise takes grantpt. */
   grants: false,
+  /** Whether fstat of a master from a clone device shows that device. */
+  showsClone: true,
   /** The minor number that ISPTM reports, if not the true one. */
   claimedMinor: undefined,
   /** The slots of c_cc, by stty's names. */
@@ -81,9 +83,10 @@ export class Hpux extends Kernel {
     );
   }
 
-  /** A master that came from a clone device shows that device, whose minor number is the major of the driver. */
+  /** The minor number of a clone device is the major of the driver. */
   statusOf({ major, minor, owner }, isMaster) {
-    const numbers = isMaster === 'cloned' ? [CLONE_MAJOR, major - 1] : [isMaster ? major - 1 : major, minor];
+    const numbers =
+      isMaster === 'cloned' && this.showsClone ? [CLONE_MAJOR, major - 1] : [isMaster ? major - 1 : major, minor];
     const device = numbers[0] * 2 ** 24 + numbers[1];
     return {
       filesystem: 3,

@@ -79,7 +79,7 @@ describe('ptys of our own on simulated HP-UX', () => {
   const disturbed = (world, reader) => callsTo(world, reader).filter(({ flags }) => flags === undefined);
 
   it('unlocks one without the headers', async () => {
-    const world = simulatedWorld(new Hpux({ missingColumns: [] }));
+    const world = simulatedWorld(new Hpux({ missingColumns: [], showsClone: false }));
     await assertTypes(world, world.reader());
   });
 

@@ -50,10 +50,10 @@ function isKept(priority) {
 
 privileged('the helper for illumos', ['logger', 'perl'], () => {
   it('writes its audit record at a priority that the stock systems keep', async () => {
-    const name = 'pts/9876';
+    const [name, { uid, gid }] = ['pts/9876', idsOf('alice')];
     const opening = encodeRequest({ kind: 'open', id: 1, opening: { name, identity: '0:0' } });
     await run(['node', join(PROJECT, 'dist', builtHelper('illumos'))], {
-      env: { SUDO_USER: 'alice', SUDO_UID: idsOf('alice').uid },
+      env: { SUDO_USER: 'alice', SUDO_UID: uid, SUDO_GID: gid },
       input: Buffer.concat([encodeGreeting(), opening]),
     });
     const record = new RegExp(`^<(\\d+)>.*onpts: user=alice .*terminal=${name} bytes=0`, 'm');
