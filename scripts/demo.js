@@ -16,17 +16,9 @@ async function prompts(count) {
 
 try {
   await prompts(1);
-  const sudo = process.getuid() === 0 ? [] : ['sudo'];
-  console.log(`Opened ${pty.path} with a shell in it.\n\n$ ${[...sudo, 'onpts', pty.number, 'whoami'].join(' ')}`);
-  const [command, ...args] = [
-    ...sudo,
-    process.execPath,
-    `${import.meta.dirname}/../dist/onpts.cjs`,
-    pty.number,
-    'whoami',
-  ];
-  const { status, error } = spawnSync(command, args, { stdio: ['ignore', 'inherit', 'inherit'] });
-  if (error) console.error(`Cannot run ${command} (${error.code}). Run the demo as root.`);
+  console.log(`Opened ${pty.path} with a shell in it.\n\n$ onpts ${pty.number} whoami`);
+  const args = [`${import.meta.dirname}/../dist/onpts.cjs`, pty.number, 'whoami'];
+  const { status } = spawnSync(process.execPath, args, { stdio: ['ignore', 'inherit', 'inherit'] });
   process.exitCode = status ?? 1;
   if (status === 0) {
     await prompts(2);

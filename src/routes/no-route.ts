@@ -3,7 +3,7 @@ import { OnptsError, type RouteName } from '../core/errors.ts';
 import { explained } from './helper/unavailable.ts';
 import { NoPane } from './tmux/tmux.ts';
 
-const TMUX_HINT = 'Panes of your own tmux work without that.';
+const TMUX_HINT = '(A pane of your own tmux would need nothing.)';
 
 /** One failure of the helper stands for all terminals of a run, and finding its cause is costly. */
 const explanations = new WeakMap<OnptsError, Promise<OnptsError>>();

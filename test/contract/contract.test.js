@@ -4,7 +4,8 @@ import { Hpux } from '../simulation/hpux.js';
 import { Illumos } from '../simulation/illumos.js';
 import { simulatedWorld } from '../simulation/world.js';
 import { afterTest } from '../support/cleanup.js';
-import { privileged } from '../support/sandbox.js';
+import { tmux } from '../support/emulators.js';
+import { privileged, unprivileged } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { deliveryContract } from './delivery.js';
 import { linuxWorld } from './linux-world.js';
@@ -47,6 +48,25 @@ privileged('contract: Linux over ssh', ['cc', 'sshd'], () => contract(overSsh, L
 privileged('contract: Linux with the ps enumerator', ['cc', 'ps', 'fuser'], () =>
   contract(() => linuxWorld({ reach: withoutProcfs }), { ...LINUX, unseen: ['privileges'] }),
 );
+
+const BY_ROUTE = {
+  master: (options) => ({ ...linuxWorld({ ...options, via: 'master' }), route: 'master' }),
+  tmux: (options) => ({ ...linuxWorld({ ...options, via: 'tmux' }, tmux()), route: 'tmux' }),
+};
+for (const [route, programs] of [
+  ['master', []],
+  ['tmux', ['tmux']],
+]) {
+  const { delivery, ...forRoot } = ALL_PARTS;
+  const title = `contract: Linux by the route ${route}`;
+  unprivileged(title, programs, () => contract(BY_ROUTE[route], LINUX, { delivery }), {
+    copiesDescriptors: route === 'master',
+  });
+  privileged(title, ['cc', ...programs], () => contract(BY_ROUTE[route], LINUX, forRoot));
+  privileged(`${title}, over ssh`, ['sshd', ...programs], () =>
+    contract(async () => BY_ROUTE[route]((await overSsh()).options), LINUX, { delivery }),
+  );
+}
 
 const ILLUMOS = { capacity: 2047, longestLine: 2045, bulk: 16 * 1024 };
 const HPUX = { capacity: 200, longestLine: 250, bulk: 16 * 1024, unseen: FROM_PS };

@@ -39,8 +39,10 @@ export function deliveryContract(world) {
 
   it('times out on a stuck reader with the true count', async () => {
     const reader = await world.reader({ held: true });
+    // The timeout bounds the login too.
+    const timeoutMs = world.options.host ? 4000 : 1500;
     const { bytesTyped } = await failure(
-      type(reader, null, { input: arbitraryBytes(world.bulk), timeoutMs: 1500 }),
+      type(reader, null, { input: arbitraryBytes(world.bulk), timeoutMs }),
       'TIMEOUT',
     );
     reader.release();

@@ -1,23 +1,22 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterTest } from '../support/cleanup.js';
 import { run } from '../support/run.js';
-import { compiled, idsOf, scratchDirectory } from '../support/sandbox.js';
+import { compiled, groupId, idsOf, IS_ROOT, scratchDirectory } from '../support/sandbox.js';
 import { kill, processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 const CAP_NET_RAW = 13;
 
 /** Real ptys and processes, in the shape that the contract suite takes. */
-export function linuxWorld(options) {
+export function linuxWorld(options, emulator) {
   return {
     options,
     idsOf,
-    accountGroup: Number(execFileSync('getent', ['group', 'staff']).toString().split(':')[2]),
+    accountGroup: IS_ROOT && groupId('staff'),
     emptyTerminal: (properties) => Terminal.empty(properties),
     reader: ({ occupant, ...properties } = {}) =>
-      occupant ? occupiedReader(properties, occupant) : Reader.start(properties),
+      occupant ? occupiedReader({ ...properties, emulator }, occupant) : Reader.start({ ...properties, emulator }),
   };
 }
 

@@ -60,11 +60,11 @@ privileged('list', [], () => {
     assert.deepEqual(await bash('set -o pipefail; onpts list | true'), { status: 0, stdout: '', stderr: '' });
   });
 
-  for (const [route, option] of [
+  for (const [parser, option] of [
     ['plain', '--timeout 9'],
     ['oclif', '--timeout=9'],
   ]) {
-    it(`gives a late reader more than a pipe holds, and reports a full disk, on the ${route} route`, async () => {
+    it(`gives a late reader more than a pipe holds, and reports a full disk, with the ${parser} parser`, async () => {
       const word = 'x'.repeat(100_000);
       const terminal = await Terminal.running(['sh', '-c', 'echo started; read _', word]);
       await terminal.shows('started');

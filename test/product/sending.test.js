@@ -73,7 +73,9 @@ privileged('sending: text is text', [], () => {
 
   it('reports in JSON, and types nothing in a dry run', async () => {
     const reader = await Reader.start();
-    const result = (bytesTyped) => ({ results: [{ host: null, name: reader.name, bytesTyped, error: null }] });
+    const result = (bytesTyped) => ({
+      results: [{ host: null, name: reader.name, route: 'root', bytesTyped, error: null }],
+    });
     assert.equal(await succeeds(onpts(['--dry-run', reader.number, 'no'])), `Would type into ${reader.name}.\n`);
     assert.deepEqual(await json(onpts(['--dry-run', '--json', reader.number, 'no'])), result(0));
     assert.deepEqual(await json(onpts(['--json', reader.number, 'yes'])), result(4));
@@ -175,7 +177,7 @@ privileged('sending: errors say what to do', [], () => {
   it('tells root in a container what it lacks', async () => {
     const reader = await Reader.start();
     await fails(
-      run(['setpriv', '--bounding-set=-sys_admin', 'onpts', reader.number, 'text']),
+      run(['setpriv', '--bounding-set=-sys_admin', 'onpts', '--via', 'root', reader.number, 'text']),
       1,
       /root lacks CAP_SYS_ADMIN/,
     );
@@ -191,7 +193,7 @@ privileged('sending: errors say what to do', [], () => {
       const ioctl = async (fd, request, ...rest) =>
         request === 0x5412 ? { errno: 'EIO' } : host.ioctl(fd, request, ...rest);
       const reach = async () => ({ ...host, ioctl, facts: { ...host.facts, release } });
-      await failure(send(reader.name, 'text', { reach }), 'KERNEL_REFUSED', message);
+      await failure(send(reader.name, 'text', { reach, via: 'root' }), 'KERNEL_REFUSED', message);
       await reader.assertReceived('');
     });
   }

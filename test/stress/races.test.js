@@ -29,7 +29,11 @@ async function countsAsHolder(flags, change) {
     (call) =>
     (...args) =>
       (last = last.then(() => call(...args)));
-  const { naming, processes } = createBackend({ ...host, readFiles: inOrder(readFiles), stat: inOrder(host.stat) });
+  const { naming, processes } = createBackend({
+    ...host,
+    readFiles: inOrder(readFiles),
+    statDevices: inOrder(host.statDevices),
+  });
 
   const { entries } = await processes.scan({ terminals: [await naming.find(reader.name)], holders: true });
   assert.equal(holder.output.stdout, 'openchanged');

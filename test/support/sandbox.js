@@ -8,16 +8,35 @@ import { afterTest } from './cleanup.js';
 export const SANDBOX = process.env.ONPTS_SANDBOX;
 export const PROJECT = join(import.meta.dirname, '../..');
 
-/** `describe`, for tests that need the sandbox and these programs. */
+/** Without root there are no accounts: every name stands for the user who runs the tests. */
+export const IS_ROOT = process.getuid() === 0 && !process.env.ONPTS_OWN_ACCOUNT;
+
+/** `describe`, for tests that need root's sandbox and these programs. */
 export function privileged(title, programs, body) {
-  const missing = programs.filter((program) => spawnSync('sh', ['-c', `command -v ${program}`]).status !== 0);
-  if (SANDBOX && missing.length === 0) describe(title, body);
-  else describe.skip(`${title} (skipped: needs ${SANDBOX ? missing.join(', ') : 'root'})`, body);
+  describeIfMet(title, SANDBOX && IS_ROOT ? [] : ['root'], programs, body);
+}
+
+/** `describe`, for tests on real terminals that an ordinary user can run too. They may use no selector. */
+export function unprivileged(title, programs, body, { copiesDescriptors } = {}) {
+  const canRun = SANDBOX && (IS_ROOT || !copiesDescriptors || process.env.ONPTS_MAY_COPY);
+  describeIfMet(title, canRun ? [] : ['root'], programs, body);
+}
+
+function describeIfMet(title, lacks, programs, body) {
+  const isMissing = (program) => spawnSync('sh', ['-c', `PATH=$PATH:/usr/sbin; command -v ${program}`]).status !== 0;
+  const needs = [...lacks, ...programs.filter(isMissing)];
+  if (needs.length === 0) describe(title, body);
+  // For the summary.
+  else describe.skip(title, body).needs = needs;
 }
 
 export function idsOf(user) {
-  const id = (option) => Number(execFileSync('id', [option, user]));
+  const id = (option) => Number(execFileSync('id', IS_ROOT ? [option, user] : [option]));
   return { uid: id('-u'), gid: id('-g') };
+}
+
+export function groupId(name) {
+  return Number(execFileSync('getent', ['group', name]).toString().split(':')[2]);
 }
 
 /** A directory that every account may use. */
@@ -30,13 +49,15 @@ export function scratchDirectory() {
 
 export function environmentOf(user = 'root') {
   const PATH = `${SANDBOX}/bin:/usr/bin:/bin:/usr/sbin:/sbin`;
-  const HOME = user === 'root' ? `${SANDBOX}/tmp` : `${SANDBOX}/home/${user}`;
+  const HOME = user === 'root' || !IS_ROOT ? `${SANDBOX}/tmp` : `${SANDBOX}/home/${user}`;
   return { PATH, HOME, TMPDIR: `${SANDBOX}/tmp`, USER: user, TERM: 'xterm', LANG: 'C.UTF-8', PS1: 'ready> ' };
 }
 
-/** The command line that runs `argv` as a fresh login of that user would. */
-export function as(user, argv) {
-  return user === 'root' ? argv : ['setpriv', `--reuid=${user}`, `--regid=${user}`, '--init-groups', ...argv];
+/** The command line that runs `argv` as a fresh login of that user would, when `starter` runs it. */
+export function as(user, argv, starter = 'root') {
+  return user === starter || !IS_ROOT
+    ? argv
+    : ['setpriv', `--reuid=${user}`, `--regid=${user}`, '--init-groups', ...argv];
 }
 
 /** Compiles a C file of the project, once. */

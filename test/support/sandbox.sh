@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs a command as root in a private copy of this machine: its own mounts, processes and terminals, the accounts
 # alice, bob and carol, and an installed onpts. Nothing that it changes or starts outlives it.
+# With ONPTS_MACHINE_PROCESSES set it shares the machine's process table, and the command must end what it starts.
 set -eu
 project=$(cd "$(dirname "$0")/../.." && pwd)
 
@@ -9,7 +10,9 @@ if [ "${1-}" != --inside ]; then
   export ONPTS_SANDBOX
   trap 'rmdir "$ONPTS_SANDBOX"' EXIT
   trap 'exit 130' INT TERM
-  unshare --mount --pid --fork --kill-child --mount-proc sh "$0" --inside "$@"
+  processes='--pid --fork --kill-child --mount-proc'
+  [ -z "${ONPTS_MACHINE_PROCESSES-}" ] || processes=
+  unshare --mount $processes sh "$0" --inside "$@"
   exit
 fi
 shift
@@ -36,6 +39,7 @@ ln -s /opt/sandbox-node "$root/bin/node"
 
 mount -t tmpfs -o mode=755 dev "$root/dev"
 cp -a /dev/null /dev/zero /dev/full /dev/random /dev/urandom /dev/tty /dev/fd /dev/stdin /dev/stdout /dev/stderr "$root/dev"
+[ ! -e /dev/fuse ] || cp -a /dev/fuse "$root/dev"
 mkdir "$root/dev/pts" "$root/dev/shm"
 chmod 1777 "$root/dev/shm"
 mount -t devpts -o newinstance,ptmxmode=666,mode=620,gid=5 devpts "$root/dev/pts"
@@ -45,6 +49,7 @@ mount --move "$root/dev" /dev
 perl -MSocket -e '
   socket(my $log, AF_UNIX, SOCK_DGRAM, 0); bind($log, pack_sockaddr_un("/dev/log")) or die $!; chmod 0666, "/dev/log";
   $| = 1; print "$_\n" while defined recv($log, $_, 65536, 0)' >"$root/syslog" &
+trap "kill $!" EXIT
 
 groupadd --force staff
 for account in alice bob carol; do

@@ -3,6 +3,7 @@ import { chownSync, existsSync, readdirSync, readFileSync, readlinkSync, writeFi
 import { join } from 'node:path';
 import { Pty } from '../../scripts/pty.js';
 import { afterTest } from './cleanup.js';
+import { windowOf } from './emulators.js';
 import { as, environmentOf, idsOf, SANDBOX, scratchDirectory } from './sandbox.js';
 import { until } from './until.js';
 
@@ -18,18 +19,22 @@ export const SHELLS = {
 const MARK = 'end-of-test\n';
 
 export class Terminal extends Pty {
-  /** A terminal with no process, which is closed after the test. */
-  static async empty({ owner = 'root', ...options } = {}) {
+  /** A terminal with no process, which is closed after the test. This process is its emulator, unless one is given. */
+  static async empty({ owner = 'root', emulator, ...options } = {}) {
     assert.ok(SANDBOX, 'Terminals are opened only in the sandbox');
-    const terminal = await this.open(options);
+    const window = emulator && (await windowOf(emulator));
+    const terminal = window
+      ? Object.defineProperties(new this(undefined, window.path), Object.getOwnPropertyDescriptors(window))
+      : await this.open(options);
     chownSync(terminal.path, idsOf(owner).uid, -1);
     afterTest(() => terminal.close());
     return terminal;
   }
 
-  static async running(argv, { user = 'root', owner = user, cwd = SANDBOX, env, ...options } = {}) {
-    const terminal = await this.empty({ owner, ...options });
-    return terminal.start(as(user, argv), { cwd, env: { ...environmentOf(user), ...env } });
+  static async running(argv, options = {}) {
+    const { emulator, user = emulator?.user ?? 'root', owner = user, cwd = SANDBOX, env } = options;
+    const terminal = await this.empty({ ...options, owner });
+    return terminal.start(as(user, argv, emulator?.user), { cwd, env: { ...environmentOf(user), ...env } });
   }
 
   static async shell(name = 'bash', options = {}) {
@@ -78,14 +83,15 @@ export class Terminal extends Pty {
 /** A terminal whose program copies its input to a file. */
 export class Reader extends Terminal {
   /** With `held` it reads nothing until `release()`. `before` is a shell command that root runs in its session. */
-  static async start({ mode = 'raw', stty = '', held, slow, program, before = '', user = 'root', ...options } = {}) {
+  static async start({ mode = 'raw', stty = '', held, slow, program, before = '', ...given } = {}) {
+    const { user = given.emulator?.user ?? 'root', ...options } = given;
     const directory = scratchDirectory();
     const copy = slow
       ? `perl -e 'select(undef, undef, undef, 0.001), syswrite(STDOUT, $_) while sysread(STDIN, $_, 700)'`
       : 'cat';
     const script = `stty ${mode === 'raw' ? 'raw -echo' : 'icanon'} ${stty}; exec >out
       ${held ? 'mkfifo go; : >ready; read _ <go' : ': >ready'}; exec ${program ?? copy}`;
-    const argv = ['sh', '-c', `${before}\nexec "$@"`, 'sh', ...as(user, ['sh', '-c', script])];
+    const argv = ['sh', '-c', `${before}\nexec "$@"`, 'sh', ...as(user, ['sh', '-c', script], options.emulator?.user)];
     const reader = await this.running(argv, { owner: user, ...options, cwd: directory });
     reader.directory = directory;
     await until(

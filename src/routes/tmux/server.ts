@@ -2,7 +2,7 @@ import type { Backend, ProcessEntry } from '../../core/backend.ts';
 import type { Patience } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { isDirectory, type Host, type ProgramResult } from '../../core/host.ts';
-import { lastLine } from '../../core/text.ts';
+import { lastLine, printable } from '../../core/text.ts';
 import { obstacle } from '../route.ts';
 
 export interface TmuxServer {
@@ -22,10 +22,14 @@ const INVENTORY = ['list-panes', '-a', '-F', `pane #{pid} #{pane_id} #{pane_tty}
 export async function connect(backend: Backend, { pid }: ProcessEntry, patience: Patience): Promise<TmuxServer> {
   const { host } = backend;
   const { program = 'tmux', sockets = await usualSockets(backend, pid) } = (await backend.describeServer?.(pid)) ?? {};
-  let problem = 'its socket is gone, or is not yours alone';
+  let problem = `its socket is gone.\nThis makes a new one: kill -USR1 ${pid}`;
   for (const candidate of sockets) {
-    const socket = await ownSocket(host, candidate);
+    const { value: socket } = await host.realPath(candidate);
     if (socket === undefined) continue;
+    if (!(await isOwnSocket(host, socket))) {
+      problem = `another user could have put the socket at ${printable(socket)}.`;
+      continue;
+    }
     const run: TmuxServer['run'] = async (commands, { timeoutMs, signal, onNotice }, input) => {
       const over = new AbortController();
       const running = host.run([program, '-S', socket, ...commands], { input, signal: over.signal });
@@ -35,14 +39,12 @@ export async function connect(backend: Backend, { pid }: ProcessEntry, patience:
     };
     const { status, stdout, stderr } = await run(INVENTORY, patience);
     const rows = [...stdout.toString().matchAll(new RegExp(`^pane ${pid} (%\\d+) (\\S+) ([01])$`, 'gm'))];
-    if (status !== 0) problem = lastLine(stderr);
+    if (status !== 0) problem = `${lastLine(stderr)}.\nIf its socket is stale, this makes a new one: kill -USR1 ${pid}`;
     if (rows.length === 0) continue;
     const panes = new Map(rows.flatMap(([, id = '', path = '', isDeaf]) => (isDeaf === '0' ? [[path, id]] : [])));
     return { pid, panes, sanitizesPastes: /^paste-buffer [^[]*\[-\w*S/m.test(stdout.toString()), run };
   }
-  throw obstacle(
-    `Cannot reach the tmux server, process ${pid}: ${problem}.\nIf its socket was deleted, this makes a new one: kill -USR1 ${pid}`,
-  );
+  throw obstacle(`Cannot reach the tmux server, process ${pid}: ${problem}`);
 }
 
 /** Where the system does not say at which path a process listens. Each server then says who it is. */
@@ -64,17 +66,14 @@ async function usualSockets({ host, processes }: Backend, pid: number): Promise<
 }
 
 /** A client does what its server tells it, so nobody else may be able to put a socket at this path. */
-async function ownSocket(host: Host, spelled: string): Promise<string | undefined> {
-  const { value: path } = await host.realPath(spelled);
-  if (path === undefined) return undefined;
+async function isOwnSocket(host: Host, path: string): Promise<boolean> {
   const steps = path.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/') || '/');
   const statuses = await host.stat(steps, { noFollow: true });
   const { uid } = host.facts;
-  const isSafe = statuses.every(({ value }, index) => {
+  return statuses.every(({ value }, index) => {
     if (index === steps.length - 1) return value?.uid === uid && (value.mode & 0o170000) === 0o140000;
     // Where an ordinary user keeps their own socket is their affair: their tmux goes there too.
     if (uid !== 0) return true;
     return value?.uid === 0 && isDirectory(value) && ((value.mode & 0o022) === 0 || (value.mode & 0o1000) !== 0);
   });
-  return isSafe ? path : undefined;
 }
