@@ -113,6 +113,15 @@ privileged('delivery', ['zsh'], () => {
     await reader.assertReceived('first\n');
   });
 
+  it('warns of a long line that it leaves unfinished, and fails when a later send overfills that', async () => {
+    const reader = await Reader.start({ mode: 'line', held: true });
+    await fails(onpts(['-n', reader.number, 'a'.repeat(3000)]), 0, /unfinished line of 3000 bytes/);
+    await fails(onpts([reader.number, 'b'.repeat(3000)]), 3, /already held an unfinished line.*may have been cut/);
+    reader.release();
+    await until(() => reader.received().length > 0);
+    await reader.assertReceived(`${'a'.repeat(3000)}${'b'.repeat(1095)}\n`);
+  });
+
   it('gives a shell at its prompt a line longer than line mode takes', async () => {
     const shell = await Terminal.shell();
     await succeedsQuietly(onpts([shell.number, `echo ${'a'.repeat(9000)} | wc -c`]));

@@ -92,16 +92,6 @@ privileged('policy on Linux', ['su', 'sudo', 'cc'], () => {
     await reader.assertReceived('text\n');
   });
 
-  it('fails closed when root may not read the descriptors of others', async () => {
-    const reader = await Reader.start({ user: 'alice' });
-    await fails(
-      run(['setpriv', '--bounding-set=-sys_ptrace', 'onpts', '--as', 'alice', reader.number, 'text']),
-      1,
-      /^Permission denied.*cannot all be checked/,
-    );
-    await reader.assertReceived('');
-  });
-
   it('is not shaken by processes that come and go', async () => {
     const reader = await Reader.start({
       user: 'alice',

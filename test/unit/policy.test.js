@@ -2,128 +2,182 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { ProcessTree } from '../../src/core/occupants.ts';
 import { judge } from '../../src/core/policy.ts';
+import { refusalMessage } from '../../src/core/refusals.ts';
 
-const id = fc.integer({ min: 1, max: 5 });
+const TERMINAL = { name: 'pts/2', ownerUid: 7, created: 1000 };
+const CALLER = { uid: 7, groups: [7, 8, 9] };
+const [EMULATOR, LEADER] = [10, 11];
+
 const same = (value) => ({ real: value, effective: value, saved: value, fileSystem: value });
-
-/** A caller on her own terminal, among processes just like her. */
-const harmless = fc
-  .record({
-    uid: id,
-    gid: id,
-    groups: fc.uniqueArray(id),
-    threadCounts: fc.array(fc.integer({ min: 1, max: 3 }), { minLength: 1 }),
-  })
-  .map(({ threadCounts, ...caller }) => ({
-    caller,
-    terminal: { name: 'pts/2', ownerUid: caller.uid, isCallersOwn: false },
-    gaps: [],
-    occupants: threadCounts.map((length, index) => ({
-      pid: 100 + index,
-      command: 'sh',
-      credentials: Array.from({ length }, (_, thread) => ({
-        uids: same(caller.uid),
-        gids: same(caller.gid),
-        groups: caller.groups.slice(thread),
-        extraPrivileges: [],
-      })),
-    })),
-  }));
-
+const thread = (id = CALLER.uid) => ({ uids: same(id), gids: same(id), groups: [8], extraPrivileges: [] });
 const pick = (items, index) => items[index % items.length];
+const entry = (pid, parent, more) => ({
+  ...{ pid, parent, session: 1, command: 'sh', state: 'sleeping', terminal: null, holds: [], started: 1500 },
+  ...more,
+});
+
+function verdictOf(entries, changes) {
+  return judge({
+    caller: CALLER,
+    origin: { run: new Set(), ownTerminals: new Set() },
+    terminal: TERMINAL,
+    processes: new ProcessTree(entries),
+    credentials: new Map(entries.map(({ pid, threads = [thread()] }) => [pid, threads])),
+    gaps: [],
+    ...changes,
+  });
+}
+
+// A table is grown from an emulator and a session leader, one process at a time. Each is given its tie as it is
+// added, so the tests know who can receive the text without asking the code under test.
+
+/** `from` can receive the text. */
+const TIES = {
+  member: (pid) => entry(pid, 1, { terminal: 'pts/2' }),
+  'stopped member': (pid) => entry(pid, 1, { terminal: 'pts/2', state: 'stopped' }),
+  holder: (pid) => entry(pid, 1, { holds: ['pts/2'] }),
+  child: (pid, from) => entry(pid, from.pid),
+  'member behind a relay': (pid, from) => entry(pid, 1, { terminal: relayIn(from, pid) }),
+  'holder behind a relay': (pid, from) => entry(pid, 1, { holds: [relayIn(from, pid)] }),
+};
+const YOUNG_AND_WITHHELD = (pid) => entry(pid, 1, { withheld: true });
+
+/** `from` cannot. */
+const NON_TIES = {
+  daemon: (pid) => entry(pid, 1),
+  "stranger's child": (pid, from) => entry(pid, from.pid),
+  'on another terminal': (pid) => entry(pid, 1, { terminal: 'pts/3', holds: ['pts/3'] }),
+  "in the emulator's other tab": (pid) => entry(pid, EMULATOR, { terminal: 'pts/4', holds: ['pts/4'] }),
+  "behind a stranger's relay": (pid, from) => entry(pid, 1, { terminal: relayIn(from, pid) }),
+  'old and withheld': (pid) => entry(pid, 1, { withheld: true, started: 999 }),
+};
+
+function relayIn(holder, pid) {
+  holder.masters = [...(holder.masters ?? []), `relay ${pid}`];
+  return `relay ${pid}`;
+}
 
 /** Each makes one thread more privileged, or hides it. */
 const FLAWS = [
-  ...['uids', 'gids'].flatMap((ids) => Object.keys(same()).map((kind) => (thread) => (thread[ids][kind] = 0))),
-  (thread) => thread.groups.push(99),
-  (thread) => thread.extraPrivileges.push('CAP_KILL'),
-  (_, occupant) => (occupant.credentials = { problem: 'cannot read', withheld: true }),
-  (_, occupant) => (occupant.credentials = []),
+  ...['uids', 'gids'].flatMap((ids) => Object.keys(same()).map((kind) => (one) => (one[ids][kind] = 0))),
+  (one) => one.groups.push(99),
+  (one) => one.extraPrivileges.push('CAP_KILL'),
+  (_, process) => (process.threads = { problem: 'cannot read', withheld: true }),
+  (_, process) => (process.threads = []),
 ];
 
-const flawed = fc
-  .tuple(harmless, fc.nat(), fc.nat(), fc.constantFrom(...FLAWS))
-  .map(([original, occupantIndex, threadIndex, flaw]) => {
-    const situation = structuredClone(original);
-    const occupant = pick(situation.occupants, occupantIndex);
-    flaw(pick(occupant.credentials, threadIndex), occupant);
-    return { situation, pid: occupant.pid };
-  });
+const step = (kinds, flaw) => fc.record({ kind: fc.constantFrom(...kinds), from: fc.nat(), threads: fc.nat(2), flaw });
+const someFlaw = fc.constantFrom(...FLAWS);
+const anyFlaw = fc.option(someFlaw, { freq: 2 });
+const harmless = fc.array(step(Object.values(TIES), fc.constant(null)));
+const receivers = fc.array(step(Object.values(TIES), anyFlaw), { maxLength: 4 });
+const strangers = fc.array(step(Object.values(NON_TIES), anyFlaw));
 
-describe('the policy', () => {
-  it('allows a terminal whose processes are all like the caller', () => {
-    fc.assert(fc.property(harmless, (situation) => assert.deepEqual(judge(situation), { allowed: true })));
-  });
+function grow(processes, steps, firstPid) {
+  for (const { kind, from, threads, flaw } of steps) {
+    const process = kind(firstPid + processes.length, pick(processes, from));
+    process.threads = Array.from({ length: threads + 1 }, () => thread());
+    flaw?.(pick(process.threads, from), process);
+    processes.push(process);
+  }
+  return processes;
+}
 
-  it('refuses for any one flaw in any one thread, and names the process', () => {
+function tableOf(tied, untied, emulatorHoldsSlaves) {
+  const tabs = ['pts/2', 'pts/4'];
+  return [
+    entry(EMULATOR, 1, { masters: tabs, holds: emulatorHoldsSlaves ? tabs : [] }),
+    ...grow([entry(LEADER, EMULATOR, { terminal: 'pts/2', session: LEADER })], tied, 100),
+    ...grow([entry(1, 0, { threads: [thread(0)], started: 0 })], untied, 1000),
+  ];
+}
+
+describe('the policy, for any process table', () => {
+  it('allows a terminal whose receivers are all like the caller', () => {
     fc.assert(
-      fc.property(flawed, ({ situation, pid }) => {
-        const verdict = judge(situation);
-        assert.deepEqual([verdict.allowed, verdict.pid], [false, pid]);
-        assert.ok(verdict.reason.startsWith(`process ${pid} (sh) `));
+      fc.property(harmless, strangers, fc.boolean(), (...parts) => assert.ok(verdictOf(tableOf(...parts)).allowed)),
+    );
+  });
+
+  it('gives the same verdict with and without the processes that have no tie to the terminal', () => {
+    fc.assert(
+      fc.property(receivers, strangers, fc.boolean(), (tied, untied, holdsSlaves) => {
+        const [alone, crowded] = [[], untied].map((others) => verdictOf(tableOf(tied, others, holdsSlaves)));
+        assert.deepEqual([crowded.allowed, crowded.refusal], [alone.allowed, alone.refusal]);
       }),
     );
   });
 
-  it("refuses when it sees nothing, when a record is missing, and on another's device", () => {
+  it('refuses for any one flaw in any process that can receive the text, and names that process', () => {
+    const culprit = step([...Object.values(TIES), YOUNG_AND_WITHHELD], someFlaw);
     fc.assert(
-      fc.property(harmless, (situation) => {
-        const others = { ...situation.terminal, ownerUid: situation.caller.uid + 1 };
-        for (const change of [
-          { occupants: [] },
-          { gaps: [{ problem: 'ps failed', withheld: false }] },
-          { terminal: others },
-        ]) {
-          assert.equal(judge({ ...situation, ...change }).allowed, false);
-        }
+      fc.property(harmless, culprit, strangers, fc.boolean(), (tied, last, ...rest) => {
+        const { allowed, refusal } = verdictOf(tableOf([...tied, last], ...rest));
+        assert.deepEqual([allowed, refusal.pid], [false, 101 + tied.length]);
+      }),
+    );
+  });
+
+  it("refuses without a session leader in sight, when a record is missing, and on another's device", () => {
+    fc.assert(
+      fc.property(harmless, strangers, fc.boolean(), (...parts) => {
+        const table = tableOf(...parts);
+        const leaderless = table.map((process) => ({ ...process, session: 0 }));
+        assert.equal(verdictOf(leaderless).refusal.rule, 'no-leader');
+        assert.equal(verdictOf(table, { gaps: [{ problem: 'ps failed', withheld: false }] }).refusal.rule, 'gap');
+        assert.equal(verdictOf(table, { terminal: { ...TERMINAL, ownerUid: 8 } }).refusal.rule, 'owner');
       }),
     );
   });
 
   it('allows root everything but its own terminal', () => {
     fc.assert(
-      fc.property(flawed, fc.boolean(), ({ situation }, isCallersOwn) => {
-        const terminal = { ...situation.terminal, isCallersOwn };
-        assert.equal(judge({ ...situation, terminal, caller: { uid: 0, gid: 0, groups: [] } }).allowed, !isCallersOwn);
+      fc.property(receivers, strangers, fc.boolean(), (tied, untied, isOwn) => {
+        const origin = { run: new Set(), ownTerminals: new Set(isOwn ? ['pts/2'] : []) };
+        assert.equal(verdictOf(tableOf(tied, untied), { origin, caller: { uid: 0, groups: [] } }).allowed, !isOwn);
       }),
     );
   });
+});
 
-  it("escapes control characters in a process's name", () => {
-    const [situation] = fc.sample(harmless, 1);
-    const { reason } = judge({ ...situation, occupants: [{ pid: 7, command: '\x1b]0;\n', credentials: [] }] });
-    assert.match(reason, /^process 7 \(\\x1b\]0;\\n\)/);
+describe('a verdict', () => {
+  const leader = entry(LEADER, 1, { terminal: 'pts/2', session: LEADER });
+
+  it('names an old process that is withheld as a blind spot', () => {
+    const old = entry(1, 0, { command: 'init', withheld: true, started: 0 });
+    assert.deepEqual(verdictOf([leader, old]), { allowed: true, blindSpots: [{ pid: 1, command: 'init' }] });
+  });
+
+  it("is not changed by a chmod that moves the terminal's time on", () => {
+    const hidden = entry(12, 1, { withheld: true, started: 1600, threads: [thread(0)] });
+    assert.equal(verdictOf([leader, hidden], { terminal: { ...TERMINAL, created: 2000 } }).refusal.pid, 12);
+  });
+
+  it("has the control characters of a process's name escaped when it is worded", () => {
+    const { refusal } = verdictOf([{ ...leader, command: '\x1b]0;\n', threads: [] }]);
+    assert.match(refusalMessage('pts/2', refusal), /process 11 \(\\x1b\]0;\\n\)/);
   });
 });
 
 describe('who is on a terminal', () => {
-  const entry = (pid, parent, more) => ({ pid, parent, state: 'sleeping', terminal: null, holds: [], ...more });
   const on = (entries, run = []) =>
-    new ProcessTree(entries)
-      .occupantsOf('pts/2', new Set(run))
-      .map(({ pid }) => pid)
-      .sort();
+    [...new ProcessTree(entries).occupantsOf(TERMINAL, new Set(run)).keys()].map(({ pid }) => pid).sort();
 
-  it('counts its session, its holders and their descendants, but no zombie', () => {
-    const entries = [
-      entry(2, 1, { terminal: 'pts/2' }),
-      entry(3, 1, { holds: ['pts/2'] }),
-      entry(4, 3),
-      entry(5, 4),
-      entry(6, 2, { state: 'zombie' }),
-      entry(7, 1),
-    ];
-    assert.deepEqual(on(entries), [2, 3, 4, 5]);
+  it('is no zombie', () => {
+    assert.deepEqual(on([entry(2, 1, { terminal: 'pts/2' }), entry(3, 2, { state: 'zombie' })]), [2]);
   });
 
-  it("spares this run's processes as descendants only", () => {
-    assert.deepEqual(
-      on([entry(2, 1, { terminal: 'pts/2' }), entry(3, 2), entry(4, 3), entry(5, 2, { holds: ['pts/2'] })], [3, 5]),
-      [2, 5],
-    );
+  it("is in the panes of a tmux server that holds it as a client's terminal", () => {
+    const server = entry(2, 1, { holds: ['pts/2'], masters: ['pts/5'] });
+    assert.deepEqual(on([server, entry(3, 2, { terminal: 'pts/5' })]), [2, 3]);
   });
 
-  it('ends though reused pids make a cycle', () => {
+  it("includes this run's processes only where they hold it", () => {
+    const entries = [entry(2, 1, { terminal: 'pts/2' }), entry(3, 2), entry(4, 3), entry(5, 2, { holds: ['pts/2'] })];
+    assert.deepEqual(on(entries, [3, 5]), [2, 5]);
+  });
+
+  it('is found though reused pids make a cycle', () => {
     assert.deepEqual(on([entry(2, 3, { terminal: 'pts/2' }), entry(3, 2)]), [2, 3]);
   });
 });
