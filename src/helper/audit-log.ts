@@ -9,7 +9,7 @@ export type Syslog = (record: string) => Promise<string | undefined>;
 
 export const SYSLOG_SOCKET = '/dev/log';
 const AUTH_NOTICE = 37;
-const NOBODY_LISTENS = ['ENOENT', 'ECONNREFUSED'];
+export const NOBODY_LISTENS = ['ENOENT', 'ECONNREFUSED'];
 const BUSY_TRIES = 100;
 
 /** The records of who typed where: the verdict before the first byte, and the count after the last. They never hold the text. */

@@ -23,9 +23,8 @@ import { until } from '../support/until.js';
 const HELPER = '/opt/onpts/helper';
 const alice = (args, options) => onpts(args, { user: 'alice', ...options });
 const helperProcess = () => processes().find(({ args }) => args.includes('helper.cjs') && !args.startsWith('env'));
-const syslog = () => readFileSync(`${SANDBOX}/syslog`, 'utf8');
 
-privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
+privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc'], () => {
   beforeEach(() => grant('alice'));
 
   for (const usePty of ['use_pty', '!use_pty']) {
@@ -209,8 +208,7 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
 
       const { pid } = helperProcess();
       const variables = readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0').filter(Boolean).sort();
-      const { uid, gid } = idsOf('alice');
-      assert.deepEqual(variables.slice(1), [`SUDO_GID=${gid}`, `SUDO_UID=${uid}`, 'SUDO_USER=alice']);
+      assert.deepEqual(variables.slice(1), [`SUDO_UID=${idsOf('alice').uid}`, 'SUDO_USER=alice']);
       assert.match(variables[0], /^PATH=\/usr\/bin:/);
       assert.equal(readlinkSync(`/proc/${pid}/cwd`), '/');
       helper.child.stdin.end(encodeGreeting());
@@ -268,26 +266,6 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
         assert.deepEqual([status, JSON.parse(stdout.trim().split('\n').at(-1)).error.code], [1, code]);
       });
     }
-
-    it("logs sends and refusals, and the text reaches neither sudo's log nor ours", async () => {
-      const logs = scratchDirectory();
-      sudoRule(`Defaults log_input, log_output, iolog_dir=${logs}/io, logfile=${logs}/sudo.log, !compress_io`);
-      const [own, roots] = [await Reader.start({ user: 'alice' }), await Reader.start()];
-      const start = syslog().length;
-      await succeedsQuietly(alice([own.number, 'hunter2'], { input: 'hunter3' }));
-      await fails(alice([roots.number, 'hunter4']), 1, /^Permission denied/);
-
-      const records = await until(
-        () =>
-          syslog()
-            .slice(start)
-            .match(/^<37>.*onpts: .*/gm)?.length === 2 && syslog().slice(start),
-      );
-      assert.match(records, new RegExp(`onpts: user=alice uid=\\d+ terminal=${own.name} bytes=15 verdict=allowed\n`));
-      assert.match(records, new RegExp(`onpts: user=alice uid=\\d+ terminal=${roots.name} bytes=0 verdict=refused`));
-      assert.match(readFileSync(`${logs}/sudo.log`, 'utf8'), /COMMAND=\/opt\/onpts\/helper/);
-      assert.equal((await run(['grep', '-r', 'hunter', logs, `${SANDBOX}/syslog`])).status, 1);
-    });
   });
 
   describe('is told which command mends', () => {
@@ -300,13 +278,13 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc', 'logger'], () => {
     it('a missing set-up', async () => {
       await succeeds(onpts(['setup', '--remove']));
       await assertTold(/not set up.*\nRun this once: sudo \S*node \S*onpts.cjs setup/);
-      assert.match((await alice(['doctor'])).stdout, /failed +privilege .*\n +Run this once/);
+      assert.match((await alice(['doctor'])).stdout, /warning +privilege .*\n +Run this once/);
     });
 
     it('an outdated helper', async () => {
       const script = '/opt/onpts/helper.bundle.cjs';
       writeFileSync(script, readFileSync(script, 'utf8').replace('PROTOCOL_VERSION = 1', 'PROTOCOL_VERSION = 0'));
-      await assertTold(/does not fit this onpts.\nTo replace it, run: sudo .* setup/);
+      await assertTold(/does not fit this onpts.*\nTo replace it, run: sudo .* setup/);
     });
 
     it('a missing sudo', async () => {

@@ -2,7 +2,7 @@ import type { Backend } from '../../core/backend.ts';
 import { query, type Probes, type Requests } from '../shared/probes.ts';
 import { abiOf, O_NOCTTY, O_NONBLOCK, O_RDWR } from './abi.ts';
 import { openOwnPty } from './own-pty.ts';
-import { PS } from './processes.ts';
+import { PS } from './ps.ts';
 
 export function createProbes({ host }: Backend): Probes {
   const abi = abiOf(host.facts.machine);

@@ -1,22 +1,9 @@
 import type { Processes } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
 import { linkedFiles, procfsOr } from '../shared/procfs.ts';
-import type { PsDialect } from '../shared/ps.ts';
 import { details } from './details.ts';
+import { PS } from './ps.ts';
 import { linuxScanner } from './scanner.ts';
-
-export const PS: PsDialect = {
-  options: ['-L', '-ww'],
-  columns: {
-    state: 's',
-    command: 'comm',
-    uids: ['ruid', 'euid', 'suid', 'fsuid'],
-    gids: ['rgid', 'egid', 'sgid', 'fsgid'],
-    groups: 'supgid',
-    foregroundGroup: 'tpgid',
-  },
-  unseen: 'capabilities',
-};
 
 export function linuxProcesses(host: Host): Processes {
   const procfs: Processes = {

@@ -5,6 +5,7 @@ import { VERSION } from '../../core/version.ts';
 import { onEachMachine, type Reach } from '../fleet.ts';
 import type { Machine } from '../machine.ts';
 import type { CommonOptions } from '../options.ts';
+import { checkAudit } from './audit-checks.ts';
 import { fromError, passed, type Check } from './check.ts';
 import { checkGrants } from './grant-checks.ts';
 import { checkHelper } from './helper-checks.ts';
@@ -67,7 +68,7 @@ async function examine(machine: Machine, options: CommonOptions): Promise<Check[
   if (backend.platform !== 'hpux') {
     const onError = (error: unknown): Check => fromError('helper', 'warning', toOnptsError(error));
     if (machine.isRoot) checks.push(await checkHelper(machine, options).catch(onError));
-    checks.push(...(await checkGrants(machine, options)));
+    checks.push(...(await checkGrants(machine, options)), ...(await checkAudit(machine)));
   }
   return [...checks, ...(await checkRoutes(machine, probes.ptyKinds, options))];
 }

@@ -49,7 +49,9 @@ export async function checkRoutes(machine: Machine, kinds: PtyKind[], options: C
     ...(unseen.length > 0 ? [warning('processes', describeBlindSpots(unseen))] : []),
     ...(taken && !hasPrivilege && !machine.isRoot ? [warning('processes', WITHOUT_ROOT)] : []),
     hasPrivilege
-      ? await describePrivilege(machine, taken.route, options)
+      ? await describePrivilege(machine, taken.route, options).catch((error: unknown) =>
+          fromError('privilege', 'warning', toOnptsError(error)),
+        )
       : fromError('privilege', taken ? 'warning' : 'failed', await lackOfPrivilege(machine, privileged)),
     ...trials.map(({ route, error }) =>
       error
