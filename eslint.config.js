@@ -3,16 +3,29 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+/** Imports point down this list, so no circle between folders can form. */
+const FOLDERS = ['commands', 'cli', 'library', 'routes', 'setup', 'start', 'helper', 'backends', 'hosts', 'core'];
+
 const folders = (...names) => ({
-  regex: `(^|/)\\.\\./(${names.join('|')})/`,
-  message: 'Imports point inward, to core.',
+  regex: `(^|/)\\.\\./(${names.join('|')})(/|\\.ts$)`,
+  message: `Imports point down this list: ${FOLDERS.join(', ')}.`,
 });
 const NO_IO = { regex: '^(node:|koffi|ps-list)', message: 'This layer touches a machine only through a Host.' };
 const NO_OCLIF = { regex: '^@oclif/', message: 'Only the CLI knows oclif.' };
 const NO_PACKAGES = { regex: '^(?!\\.|node:)', message: 'What runs as root takes no dependency.' };
 
-function layer(files, ...patterns) {
-  return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
+const FORBIDDEN = {
+  setup: [NO_PACKAGES],
+  start: [NO_PACKAGES],
+  helper: [NO_PACKAGES, folders('core/targets', 'core/typing')],
+  backends: [NO_IO, NO_PACKAGES, folders('hosts', 'linux', 'illumos', 'hpux')],
+  core: [NO_IO],
+};
+
+function layer(folder, index) {
+  const above = folders(...FOLDERS.slice(0, index));
+  const patterns = [above, ...(FORBIDDEN[folder] ?? []), ...(folder === 'cli' ? [] : [NO_OCLIF])];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
 export default defineConfig(
@@ -36,20 +49,5 @@ export default defineConfig(
     },
   },
   { files: ['src/backends/platforms.ts'], rules: { 'no-restricted-properties': 'off' } },
-  layer(
-    ['src/core/**'],
-    NO_IO,
-    NO_OCLIF,
-    folders('backends', 'hosts', 'helper', 'setup', 'library', 'cli', 'commands'),
-  ),
-  layer(
-    ['src/backends/**'],
-    NO_IO,
-    NO_PACKAGES,
-    folders('hosts', 'helper', 'setup', 'library', 'cli', 'commands', 'linux', 'illumos', 'hpux'),
-  ),
-  layer(['src/hosts/**'], NO_OCLIF, folders('backends', 'helper', 'setup', 'library', 'cli', 'commands')),
-  layer(['src/helper/**'], NO_PACKAGES, folders('setup', 'library', 'cli', 'commands', 'core/targets', 'core/typing')),
-  layer(['src/setup/**'], NO_PACKAGES, folders('library', 'cli', 'commands')),
-  layer(['src/library/**', 'src/index.ts'], NO_OCLIF, folders('cli', 'commands'), { regex: '^\\./(cli|commands)/' }),
+  ...FOLDERS.map(layer),
 );

@@ -1,22 +1,26 @@
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { cleanUp } from '../support/cleanup.js';
+import { tmux } from '../support/emulators.js';
 import { arbitraryBytes, numberedLines } from '../support/payload.js';
 import { bash, onpts, run, succeeds } from '../support/run.js';
-import { SANDBOX } from '../support/sandbox.js';
+import { as, SANDBOX } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { assertSameBytes, processes, Reader } from '../support/terminal.js';
 import { sleep, until } from '../support/until.js';
+import { runFault } from './run-fault.js';
 import { SENDERS } from './senders.js';
 
 const QUEUE = 4096;
+const SUDO_RULE = '/etc/sudoers.d/stress';
 const CHURN = 'while :; do /bin/true; (/bin/true &); done';
 
 /** Sets up what all rounds share. Resolves to the function that undoes it. */
 export async function prepare() {
   await Promise.all([sshCommand(), succeeds(onpts(['setup', '--user', 'alice']))]);
   await succeeds(run(['cp', `${import.meta.dirname}/reader.pl`, SANDBOX]));
-  return () => succeeds(onpts(['setup', '--remove']));
+  writeFileSync(SUDO_RULE, 'alice ALL = (root) NOPASSWD: ALL\n', { mode: 0o440 });
+  return () => (rmSync(SUDO_RULE), succeeds(onpts(['setup', '--remove'])));
 }
 
 /** What a seed does. Only the timing is left to chance. */
@@ -56,12 +60,14 @@ export async function playRound(scenario) {
   await until(() => readdirSync('/proc/self/fd').length <= before.descriptors, 'descriptors to be closed');
 }
 
-function startReader({ seed, mode, stalls, churn }, { dieAfter = 0, held } = {}) {
+function startReader({ seed, route, rivals, fault, mode, stalls, churn }, { dieAfter = 0, held } = {}) {
+  const isPane = [route, ...(fault === 'concurrent senders' ? rivals : [])].some((name) => name.startsWith('pane'));
   return Reader.start({
     user: 'alice',
+    emulator: isPane ? tmux('alice') : undefined,
     mode: mode === 'line' ? 'line' : 'raw',
     held,
-    before: churn ? `setpriv --reuid alice --regid alice --init-groups sh -c '${CHURN}' &` : '',
+    before: churn ? `${as('alice', ['sh', '-c'], isPane ? 'alice' : 'root').join(' ')} '${CHURN}' &` : '',
     program: `perl ${SANDBOX}/reader.pl ${seed} ${stalls ? (mode === 'raw' ? 0.1 : 0.003) : 0} ${mode === 'switching' ? 0.2 : 0} ${dieAfter}`,
   });
 }
@@ -96,7 +102,7 @@ async function stopInMidSend(scenario, signal) {
   sender.stop(signal);
   const result = await sender.outcome;
   await until(
-    () => !processes().some(({ args }) => /^perl $|helper|^ssh /.test(args)),
+    () => !processes().some(({ args }) => /^perl $|helper|^ssh |load-buffer/.test(args)),
     'the parts of a stopped sender to exit',
   );
   const received = await drain(reader);
@@ -116,7 +122,7 @@ const FAULTS = {
     const [reader, payload] = [await startReader(scenario, { held: true }), payloadOf(scenario, 'a', QUEUE)];
     // The timeout bounds ssh's login and sudo too.
     const { bytesTyped, error } = await (
-      await SENDERS[scenario.route](reader, payload, /ssh|helper/.test(scenario.route) ? 2000 : 200)
+      await SENDERS[scenario.route](reader, payload, /ssh|helper|tmux/.test(scenario.route) ? 2000 : 200)
     ).outcome;
     assert.equal(error?.code, 'TIMEOUT', error?.message);
     reader.release();
@@ -164,6 +170,7 @@ const FAULTS = {
     assertSameBytes(received, Buffer.concat(payloads.sort((a, b) => received.indexOf(a) - received.indexOf(b))));
   },
 
+  run: runFault,
   'interrupted sender': (scenario) => stopInMidSend(scenario, 'SIGINT'),
   'killed sender': (scenario) => stopInMidSend(scenario, 'SIGKILL'),
 };

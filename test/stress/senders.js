@@ -3,7 +3,7 @@ import { send } from '../../src/library/send.ts';
 import { run } from '../support/run.js';
 import { sshCommand } from '../support/sshd.js';
 
-/** Each starts a send, and gives `stop(signal)` and the promise of { bytesTyped, error }, or of null if it was killed. */
+/** A name that begins with "pane" needs a pane of alice's tmux. Each starts a send, and gives `stop(signal)` and the promise of { bytesTyped, error }, or of null if it was killed. */
 export const SENDERS = {
   native: (...job) => command(['onpts'], {}, ...job),
   'native, --as': (...job) => command(['onpts', '--as', 'alice'], {}, ...job),
@@ -12,6 +12,16 @@ export const SENDERS = {
   ssh: async (...job) => command(['onpts', '-H', 'one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
   'ssh, helper': async (...job) =>
     command(['onpts', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
+
+  'root alone': (...job) => command(['onpts', '--via', 'root'], {}, ...job),
+  master: (...job) => command(['onpts', '--via', 'master'], {}, ...job),
+  'master, agent': (...job) => command(['onpts-agent', '--via', 'master', '--as', 'alice'], {}, ...job),
+  'ssh, sudo': async (...job) =>
+    command(['onpts', '--via', 'sudo', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
+  'pane, master': (...job) => command(['onpts', '--via', 'master'], { user: 'alice' }, ...job),
+  'pane, tmux': (...job) => command(['onpts', '--via', 'tmux'], { user: 'alice' }, ...job),
+  'pane, ssh, tmux': async (...job) =>
+    command(['onpts', '--via', 'tmux', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
 
   library(terminal, input, timeoutMs) {
     const controller = new AbortController();

@@ -1,7 +1,7 @@
 import { privileged } from '../support/sandbox.js';
 import { playRound, prepare, scenarioOf } from './round.js';
 
-privileged('a short stress run', ['sshd', 'sudo', 'flock'], () => {
+privileged('a short stress run', ['sshd', 'sudo', 'flock', 'tmux', 'zsh', 'fish', 'ksh', 'tcsh'], () => {
   let undo;
   before(async () => (undo = await prepare()));
   after(() => undo());
