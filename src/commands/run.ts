@@ -1,12 +1,13 @@
 import { defineCommand } from '../cli/definition.ts';
 import { interruptibly } from '../cli/interruption.ts';
-import { complain, print, printJson, stderr, stdout } from '../cli/output/streams.ts';
+import { CommandOutput, findViewer, labelOf } from '../cli/output/command-output.ts';
+import { complain, print, printJson } from '../cli/output/streams.ts';
 import { TYPING_OPTIONS, typingOptions } from '../cli/typing/options.ts';
 import { OnptsError, usageError, type ErrorCode } from '../core/errors.ts';
-import { LabelledLines } from '../core/run/labelled-lines.ts';
 import { parseTarget, TARGET_FORMS } from '../core/targets/target.ts';
+import { quoted } from '../core/text.ts';
 import { hostNames } from '../library/fleet.ts';
-import { run } from '../library/run.ts';
+import { run, type Viewer } from '../library/run.ts';
 import type { RunOptions, RunResult } from '../library/run/types.ts';
 import { mayMatchSeveral } from '../library/typing.ts';
 
@@ -49,12 +50,16 @@ export default defineCommand({
 
   async perform(flags, [target, ...words]) {
     if (target === undefined) throw usageError(`Name a target (${TARGET_FORMS}) and a command.`);
-    const options: RunOptions = typingOptions(flags);
+    const options: RunOptions & Viewer = {
+      ...typingOptions(flags),
+      ...(flags.json ? { isUnattended: true } : findViewer()),
+    };
+    const command = commandOf(words);
     const isSeveral = hostNames(options.host).length > 1 || mayMatchSeveral(parseTarget(target), options);
-    const output = new Output(isSeveral);
+    const output = new CommandOutput(isSeveral);
     if (!flags.json) options.onOutput = (...piece) => output.write(...piece);
 
-    const results = await interruptibly((signal) => run(target, words.join(' '), { ...options, signal })).then(
+    const results = await interruptibly((signal) => run(target, command, { ...options, signal })).then(
       (done) => done.results,
       resultsOf,
     );
@@ -70,6 +75,17 @@ export default defineCommand({
     return status;
   },
 });
+
+/** No command starts with a dash, so such a word was meant for onpts. */
+function commandOf(words: string[]): string {
+  const [first = '', ...rest] = words;
+  if (first === '--') return rest.join(' ');
+  if (/^--?[a-z]/i.test(first))
+    throw usageError(
+      `${quoted(first)} is no command. Options go before the target: onpts run [OPTIONS] TARGET COMMAND`,
+    );
+  return words.join(' ');
+}
 
 /** A failure that came before any terminal was known gets a result too, since its status depends on its kind. */
 function resultsOf(error: unknown): RunResult[] {
@@ -101,45 +117,3 @@ function report(results: RunResult[], dryRun: boolean | undefined): void {
     if (!result.error && dryRun) print(`Would run in ${labelOf(result)}.`);
   }
 }
-
-function labelOf({ host, name }: Pick<RunResult, 'host' | 'name'>): string {
-  return host === null ? `${name}` : `${name} on ${host}`;
-}
-
-/** Our two streams, as the place where the output goes. */
-class Output {
-  isBroken = false;
-  #unfinishedWrites = 0;
-  readonly #lines: Record<'stdout' | 'stderr', LabelledLines> | undefined;
-
-  constructor(isLabelled: boolean) {
-    if (isLabelled) this.#lines = { stdout: new LabelledLines(), stderr: new LabelledLines() };
-  }
-
-  get isStuck(): boolean {
-    return this.#unfinishedWrites > 0;
-  }
-
-  async write(...[bytes, source]: Parameters<NonNullable<RunOptions['onOutput']>>): Promise<void> {
-    const text = this.#lines?.[source.stream].add(`${labelOf(source)}: `, bytes) ?? bytes;
-    this.#unfinishedWrites++;
-    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) =>
-      STREAMS[source.stream]().write(text, resolve),
-    );
-    this.#unfinishedWrites--;
-    if (!error) return;
-    this.isBroken ||= error.code === 'EPIPE';
-    throw this.isBroken
-      ? new OnptsError('INTERRUPTED', 'Nobody reads the output.')
-      : new OnptsError('SYSTEM_ERROR', `The rest of the output of ${source.name} is lost.`);
-  }
-
-  end(): void {
-    for (const stream of ['stdout', 'stderr'] as const) {
-      const rest = this.#lines?.[stream].end();
-      if (rest?.length) STREAMS[stream]().write(rest);
-    }
-  }
-}
-
-const STREAMS = { stdout, stderr };

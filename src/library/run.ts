@@ -1,4 +1,4 @@
-import { OnptsError, toReport } from '../core/errors.ts';
+import { OnptsError, toReport, usageError } from '../core/errors.ts';
 import { assertRunnable } from '../core/run/script.ts';
 import { parseTarget } from '../core/targets/target.ts';
 import { decodeBytes } from '../core/text.ts';
@@ -8,15 +8,25 @@ import { GatheredOutput } from './run/gathered-output.ts';
 import { runOnMachine } from './run/machine-run.ts';
 import type { RunOptions, RunResult } from './run/types.ts';
 
+/** What the command line asks for besides. It is not part of the public interface. */
+export interface Viewer {
+  /** Both streams go to one place, so they can share a pipe and keep their order. */
+  isMerged?: boolean;
+  /** Nobody is watching, so standard error is kept free of hints. */
+  isUnattended?: boolean;
+}
+
 /** A status other than 0 is a result. If onpts fails at any target it rejects, with every result on the error. */
 export async function run(
   targetText: string | number,
   commandText: string | Uint8Array,
-  options: RunOptions & Reach = {},
+  options: RunOptions & Reach & Viewer = {},
 ): Promise<{ results: RunResult[] }> {
   const target = parseTarget(String(targetText));
   const command = decodeBytes(toBytes(commandText));
   assertRunnable(command);
+  if (options.onOutput !== undefined && typeof options.onOutput !== 'function')
+    throw usageError('onOutput must be a function.');
   const gathered = new GatheredOutput();
   const onOutput = options.onOutput ?? gathered.add.bind(gathered);
 
@@ -24,7 +34,13 @@ export async function run(
     const host = machine.host.name;
     return runOnMachine(
       machine,
-      { target, command, write: (name, { stream, bytes }) => onOutput(bytes, { host, name, stream }) },
+      {
+        target,
+        command,
+        isMerged: options.isMerged,
+        onHint: options.isUnattended || !options.onNotice ? undefined : local.onNotice,
+        write: (name, { stream, bytes }) => onOutput(bytes, { host, name, stream }),
+      },
       local,
     );
   });

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { run as runCommand } from '../../src/library/run.ts';
 import { arbitraryBytes } from '../support/payload.js';
 import { bash, fails, onpts, succeeds } from '../support/run.js';
-import { directoriesOf, gives, leavesNothing, runIn, startsRunning } from '../support/running.js';
+import { directoriesOf, gives, handsOverTo, leavesNothing, runIn, startsRunning } from '../support/running.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
 import { assertSameBytes, kill, processes, SHELLS, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -14,6 +14,7 @@ const BOURNE = {
   define: 'kept=value; alias short="echo alias"; greet() { echo "function $1"; }',
   unfinished: ['touch half-typed \\\n', 'touch half-typed &&\n', 'touch "half\n', 'for name in a b; do\n'],
   strict: 'set -euC',
+  slowPrompt: `PS1='$(sleep 0.3)> '`,
   quote: (word) => `'${word.replaceAll("'", "'\\''")}'`,
 };
 
@@ -21,12 +22,13 @@ const BOURNE = {
 const DIALECTS = {
   dash: BOURNE,
   bash: { ...BOURNE, vi: 'set -o vi' },
-  zsh: { ...BOURNE, vi: 'bindkey -v' },
+  zsh: { ...BOURNE, vi: 'bindkey -v', slowPrompt: 'precmd() { sleep 0.3; }' },
   ksh: { ...BOURNE, vi: 'set -o vi' },
   fish: {
     define: 'set kept value; alias short="echo alias"; function greet; echo "function $argv"; end',
     unfinished: ['touch half-typed \\\r', 'touch half-typed &&\r', 'touch "half\r', 'for name in a b\r'],
     vi: 'fish_vi_key_bindings',
+    slowPrompt: 'function fish_prompt; sleep 0.3; echo "> "; end',
     quote: (word) => `'${word.replace(/['\\]/g, '\\$&')}'`,
     survivesExit: true,
     complainsOnScreen: true,
@@ -36,6 +38,7 @@ const DIALECTS = {
     unfinished: ['touch half-typed \\\n', 'foreach name (a b)\n'],
     vi: 'bindkey -v',
     strict: 'set noclobber',
+    slowPrompt: 'alias precmd sleep 0.3',
     quote: (word) => `'${word.replace(/['\\]/g, "'\\$&'").replaceAll('\n', '\\\n')}'`,
     survivesExit: true,
     interrupted: 1,
@@ -104,13 +107,36 @@ for (const [name, dialect] of Object.entries(DIALECTS)) {
 
     it('fails with the message of the shell for what the shell cannot read or find', async () => {
       const unset = name === 'fish' ? [] : [name === 'tcsh' ? 'echo $absent' : 'echo ${absent?}'];
-      for (const command of ['echo "open', "echo 'open", 'echo (', 'echo a |', 'no-such-program', ...unset]) {
+      for (const command of [
+        'echo "open',
+        "echo 'open",
+        'echo (',
+        'echo a |',
+        'no-such-program',
+        'echo a >/absent/file',
+        ...unset,
+      ]) {
         const { status, stdout, stderr } = await run(command);
         assert.ok([1, 2, 3, 123, 127].includes(status), `${command}: ${status} ${stderr}`);
         assert.equal(stdout, '');
         assert.ok(dialect.complainsOnScreen || stderr !== '', command);
       }
       await stillWorks();
+    });
+
+    it('gives any status, and 128 plus the signal for a program that is killed', async () => {
+      for (const status of [1, 124, 125, 255]) await gives(run(`perl -e 'exit ${status}'`), '', { status });
+      assert.equal((await run(`perl -e 'kill 15, $$'`)).status, 143);
+    });
+
+    it('keeps the order of the two streams when they go to one place', async () => {
+      writeFileSync(join(cwd, 'both'), 'for n in 1 2 3; do echo err $n >&2; echo out $n; done');
+      await gives(bash(`onpts run ${shell.number} sh both 2>&1`), 'err 1\nout 1\nerr 2\nout 2\nerr 3\nout 3\n');
+    });
+
+    it('waits for a prompt that is slow to draw', async () => {
+      await gives(run(dialect.slowPrompt), '');
+      for (const word of ['one', 'two']) await gives(run(`echo ${word}`), `${word}\n`);
     });
 
     it('gives the status of "exit"', async () => {
@@ -197,7 +223,7 @@ for (const [name, dialect] of Object.entries(DIALECTS)) {
       const running = run(`${held('true')}; echo finished-$PWD`);
       await startsRunning(shell, 'sleep');
       running.child.kill('SIGKILL');
-      await until(() => directoriesOf(shell).length === 0);
+      await handsOverTo(shell);
       release();
       await shell.shows(`finished-${cwd}`);
       await stillWorks();
@@ -240,6 +266,12 @@ for (const [name, dialect] of Object.entries(DIALECTS)) {
         await gives(run('return 4; echo never'), '', { status: 4 });
         const { status, stdout } = await run('set -e; sh -c "exit 9"; echo never');
         assert.deepEqual({ status, stdout }, { status: 9, stdout: '' });
+      });
+
+      it('gives the status of a script that exits when it is sourced', async () => {
+        writeFileSync(join(cwd, 'script'), 'echo sourced; exit 8');
+        const { status, stdout } = await run('. ./script');
+        assert.deepEqual({ status, stdout }, { status: 8, stdout: 'sourced\n' });
       });
 
       it("leaves no trap of its own, and keeps the user's", async () => {

@@ -23,7 +23,7 @@ const WAYS = {
   'over ssh through sudo': () => (sudoRule('alice ALL = (ALL) NOPASSWD: ALL'), overSsh('alice@one')),
 };
 
-privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
+privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'yash', 'strace', 'tmux'], () => {
   for (const [way, prepare] of Object.entries(WAYS)) {
     it(`runs, interrupts and survives a kill ${way}`, async () => {
       const [shell, options] = [await alicesShell(), await prepare()];
@@ -64,7 +64,57 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
 
   it('works without koffi', async () => {
     const shell = await alicesShell();
-    await gives(run(['onpts-agent', 'run', shell.number, 'echo', 'two', '--words']), 'two --words\n');
+    await gives(run(['onpts-agent', 'run', shell.number, '--', 'echo', 'two', '--words']), 'two --words\n');
+  });
+
+  for (const name of ['mksh', 'yash']) {
+    it(`works in ${name}`, async () => {
+      const shell = await Terminal.running([name]);
+      await shell.shows(/[>#$] /);
+      await gives(runIn(shell, 'cd /usr; echo e >&2; false', { flags: ['--when', 'idle'] }), '', {
+        status: 1,
+        stderr: 'e\n',
+      });
+      assert.equal((await runIn(shell, `perl -e 'kill 15, $$'`)).status, 143);
+      await gives(runIn(shell, 'pwd; exit 3'), '/usr\n', { status: 3 });
+    });
+  }
+
+  describe('--when', () => {
+    it('holds the command back until the prompt', async () => {
+      const shell = await Terminal.shell();
+      await shell.launch('cat');
+      const running = runIn(shell, 'echo at last', { flags: ['--when', 'idle'] });
+      await until(() => running.output.stderr.includes('Waiting'));
+      await shell.assertNeverShows('/onpts-');
+      shell.press('\x04');
+      assert.equal(await succeeds(running), 'at last\n');
+    });
+
+    it('exits 124 and types nothing if the prompt never comes', async () => {
+      const shell = await Terminal.shell();
+      await shell.launch('cat');
+      await fails(runIn(shell, 'true', { flags: ['--when', 'idle', '--timeout', 0.5] }), 124, /Timed out/);
+      await shell.assertNeverShows('/onpts-');
+      await leavesNothing(shell);
+    });
+  });
+
+  describe('for somebody who watches', () => {
+    it('says that the command waits for input there', async () => {
+      const [shell, ours] = [await Terminal.shell(), await Terminal.shell()];
+      ours.press(`onpts run ${shell.number} 'head -n 1 | tr a-z A-Z'\n`);
+      await ours.shows(`The command waits for input on ${shell.name}`);
+      shell.press('answer\n');
+      await ours.shows('ANSWER');
+    });
+
+    it('says where fish has put its complaint', async () => {
+      const [shell, ours] = [await Terminal.shell('fish'), await Terminal.shell()];
+      ours.press(`onpts run ${shell.number} no-such-program\n`);
+      await ours.shows(`fish shows its own errors on ${shell.name}`);
+      await shell.shows('Unknown command');
+    });
   });
 
   describe('refusals', () => {
@@ -75,6 +125,8 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
       await fails(onpts(['run', '--wiat', shell.number, 'true']), 125, /Unknown option/);
       await fails(onpts(['run', '--timeout', 'soon', shell.number, 'true']), 125, /number of seconds/);
       await fails(onpts(['run', '999', 'true']), 125, /No such terminal/);
+      await fails(onpts(['run', shell.number, '--timeout', 1, 'true']), 125, /Options go before the target/);
+      await assert.rejects(runCommand(shell.number, 'true', { onOutput: process.stdout }), { code: 'USAGE' });
       await fails(runIn(shell, 'cd /; exec bash -l'), 125, /no terminal for its output/);
       await assert.rejects(runCommand(shell.number, 'a\0b'), { code: 'USAGE' });
       await shell.assertNeverShows('/onpts-');
@@ -112,6 +164,16 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
       await fails(runIn(shell, 'touch late', { flags: ['--timeout', 1] }), 124, /Timed out/);
       shell.press('\x11');
       await gives(runIn(shell, 'ls'), '');
+    });
+
+    it("runs nothing in a csh that would ignore the script's redirections", async () => {
+      const cwd = scratchDirectory();
+      const shell = await Terminal.running(['bsd-csh', '-f'], { cwd });
+      await shell.shows('# ');
+      await fails(runIn(shell, 'touch ran', { flags: ['--when', 'idle'] }), 125, /Start tcsh there/);
+      await shell.launch('cat');
+      assert.deepEqual(readdirSync(cwd), []);
+      await leavesNothing(shell);
     });
 
     it('names Perl where there is none', async () => {
@@ -153,6 +215,26 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
       );
       assert.deepEqual(readdirSync(roots), ['kept']);
       await succeeds(bash(`rm -f /tmp/onpts-${shell.leader.pid}-*`));
+    });
+
+    it('shows other users no name that would let them plant a script', async () => {
+      const [shell, log] = [await alicesShell(), join(scratchDirectory(), 'log')];
+      const tracer = run(['strace', '-f', '-s', 999, '-e', 'execve', '-o', log, '-p', shell.leader.pid]);
+      await until(() => tracer.output.stderr.includes('attached'));
+      await gives(runIn(shell, '/bin/true; exit 0'), '');
+      await tracer;
+      assert.match(readFileSync(log, 'utf8'), /"grep"[^]*"\/bin\/true"/);
+      assert.doesNotMatch(readFileSync(log, 'utf8'), /\/onpts-\d/);
+    });
+
+    it("leaves no line in bash's history, and takes no other out", async () => {
+      const shell = await Terminal.shell('bash', { env: { HISTFILE: '' } });
+      shell.press('echo earlier-$((1 + 1))\n');
+      await shell.shows('earlier-2');
+      for (const setting of ['', 'ignorespace', '']) {
+        const history = await succeeds(runIn(shell, `HISTCONTROL=${setting}; history`));
+        assert.equal(history.trim(), '1  echo earlier-$((1 + 1))');
+      }
     });
 
     it('shows control characters in the command instead of sending them to the screen', async () => {
@@ -270,6 +352,17 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
       await fails(runIn(shell, 'exec dash </dev/tty'), 125, /replaced the shell on pts.* with dash/);
     });
 
+    it("keeps to the timeout although the shell's user has stopped the collector", async () => {
+      const shell = await alicesShell();
+      const running = runIn(shell, 'echo begun; sleep 100', { flags: ['--timeout', 2] });
+      await until(() => running.output.stdout);
+      const [{ pid }] = collectors();
+      kill(pid, 'SIGSTOP');
+      await fails(running, 124, /Timed out/);
+      kill(pid, 'SIGCONT');
+      await leavesNothing(shell);
+    });
+
     it('reports a collector that is ended, which cleans up first', async () => {
       const shell = await Terminal.shell();
       const running = runIn(shell, 'sleep 100 || exit');
@@ -288,7 +381,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash'], () => {
       const [one, two] = shells.map(({ name }) => name);
       const sorted = (text) => text.split(/(?<=\n)/).sort();
       assert.deepEqual(sorted(stdout), sorted(`${one}: a3b\n${one}: unfinished\n${two}: a9b\n${two}: unfinished\n`));
-      assert.deepEqual(sorted(stderr), [`${one}: err\n`, `${two}: err\n`]);
+      assert.deepEqual(sorted(stderr), sorted(`${one}: err\n${two}: err\n`));
       assert.equal(status, 9);
     });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readlinkSync } from 'node:fs';
 import { onpts } from './run.js';
 import { processes } from './terminal.js';
 import { until } from './until.js';
@@ -18,6 +18,18 @@ export function directoriesOf(shell, place = '/tmp') {
 }
 
 export const collectors = () => processes().filter(({ args }) => args.startsWith('onpts run: collector'));
+
+/** Waits until the collector has turned from onpts to the terminal. */
+export function handsOverTo({ path }) {
+  const holdsTerminal = ({ pid }) => {
+    try {
+      return readdirSync(`/proc/${pid}/fd`).some((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`) === path);
+    } catch {
+      return false;
+    }
+  };
+  return until(() => collectors().some(holdsTerminal), 'the collector to open the terminal');
+}
 
 export async function leavesNothing(shell) {
   await until(

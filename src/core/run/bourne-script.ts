@@ -2,20 +2,19 @@ import { singleQuoted } from '../typing/quoting.ts';
 import { INTERRUPTED_STATUS, lines, type Recipe, type Script } from './recipe.ts';
 import { REPORT } from './reports.ts';
 
-type Dialect = 'bash' | 'zsh' | 'sh';
+type Dialect = 'bash' | 'zsh' | 'yash' | 'sh';
 
-const MAY_EXIT = /\b(exit|logout|bye|err_?exit)\b|\bset\s+-\w*e/i;
+const MAY_EXIT = /\b(exit|logout|bye|err_?exit|source)\b|\bset\s+-\w*e|(^|[\s;&|])\.\s+[^\s;&|]/i;
 
 /** A backslash before a word keeps aliases away from it, and `command` or `builtin` keeps functions away. */
-export function bourneScript({ command, base, shown }: Recipe, dialect: Dialect): Script {
+export function bourneScript({ command, base, errors, shown }: Recipe, dialect: Dialect): Script {
   const builtin = dialect === 'zsh' ? '\\builtin ' : '\\command ';
-  // Without `command`, an error in a special builtin makes a POSIX shell drop the whole script.
-  const special = dialect === 'sh' ? builtin : '\\';
+  // Without `command`, an error in a special builtin makes a POSIX shell drop the whole script, or exit.
+  const special = dialect === 'zsh' ? '\\' : builtin;
 
-  const evaluate = spared(`${special}eval ${singleQuoted(command)}`);
-  const caught = dialect === 'zsh' ? `{ ${evaluate}; } always { TRY_BLOCK_ERROR=0; }` : evaluate;
+  const evaluate = withUsualStatus(spared(`${special}eval ${singleQuoted(command)}`), dialect);
   // A file of its own, so that `return` ends the command alone.
-  const source = spared(`${special}. ${base}.command >|${base}.out 2>|${base}.err`);
+  const source = spared(`${special}. ${base}.command >|${base}.out 2>|${errors}`);
   // Opened for reading too, so that this write cannot kill the shell with SIGPIPE.
   const run = `{ ${source}; ${builtin}echo ${REPORT.ended} "$?"; } 1<>${base}.status`;
   const mayExit = MAY_EXIT.test(command);
@@ -24,18 +23,33 @@ export function bourneScript({ command, base, shown }: Recipe, dialect: Dialect)
     line: ` \\. ${base}\n`,
     files: {
       '': lines(
+        ...(dialect === 'bash' ? [forgetLine(base)] : []),
         `${builtin}printf '%s\\n' ${shown.map(singleQuoted).join(' ')}`,
         mayExit ? withExitTrap(run, base, builtin) : run,
       ),
-      '.command': lines(`${builtin}echo ${REPORT.started} >|${base}.status && ${caught}`),
+      '.command': lines(`${untraced(`${builtin}echo ${REPORT.started} >|${base}.status`)} && { ${evaluate}; }`),
     },
     opensFilesLater: mayExit,
-    tellsOfStops: dialect !== 'sh',
-    // ksh and yash add 256 or 384 to the number of a signal.
-    statusOf: (reported = INTERRUPTED_STATUS) =>
-      dialect === 'sh' && reported > 255 ? 128 + (reported & 127) : reported & 255,
+    tellsOfStops: dialect === 'bash' || dialect === 'zsh',
+    statusOf: (reported = INTERRUPTED_STATUS) => reported & 255,
   };
 }
+
+/** Has the step end with the status that any other shell would give. */
+function withUsualStatus(step: string, dialect: Dialect): string {
+  if (dialect === 'bash') return step;
+  // After an error of its own, zsh would drop the rest of the script.
+  if (dialect === 'zsh') return `{ ${step}; } always { ${untraced('TRY_BLOCK_ERROR=0')}; }`;
+  // ksh and yash add more than 128 to the number of a signal, and the end of a file keeps only eight bits.
+  const added = dialect === 'yash' ? 384 : 256;
+  return `${step}; ${untraced(`\\return $(($? > ${added} ? $? - ${added - 128} : $?)) && \\:`)}`;
+}
+
+/** Takes the typed line out of bash's history, if it got in. */
+const forgetLine = (base: string): string =>
+  untraced(`case $(\\builtin history 1) in *${base}) \\builtin history -d -1 || \\: ;; esac`);
+
+const untraced = (step: string): string => `{ ${step}; } 2>/dev/null`;
 
 /** In a shell that is under `set -e` already, a failure must not close somebody's window. */
 const spared = (step: string): string => `case $- in *e*) ${step} && \\: ;; *) ${step} ;; esac`;
@@ -49,13 +63,15 @@ function withExitTrap(run: string, base: string, builtin: string): string {
   // A hang-up runs the trap too, in bash with the status of whatever came before.
   const report = `${builtin}test -t 0 && ${builtin}test -p ${pipe} && ${builtin}echo ${REPORT.exited} "$1" 1<>${pipe}`;
   const trap = `\\set -- "$?" "\${BASH_COMMAND-exit}"; case $1:$2 in 0:*exit*|0:logout*|[1-9]*) ${report} ;; esac`;
-  const list = `{ ${builtin}trap >|${listing}; } 2>/dev/null`;
-  const grep = `\\command -p grep -q`;
+  // Once the directory has gone, its name may be another user's.
+  const list = `${builtin}test -p ${pipe} && ${untraced(`${builtin}trap >|${listing}`)}`;
+  // Not as an argument, which every user could see.
+  const listed = (patterns: string): string => `\\command -p grep -q ${patterns} <${listing}`;
   return lines(
-    `if ${list} && ${grep} -e ' EXIT$' -e TRAPEXIT ${listing} && ! ${grep} ${REPORT.exited} ${listing}; then ${run}; else`,
+    `if ${list} && ${listed("-e ' EXIT$' -e TRAPEXIT")} && ! ${listed(REPORT.exited)}; then ${run}; else`,
     `\\trap ${singleQuoted(trap)} EXIT`,
     run,
-    `${list} && ! ${grep} ${REPORT.exited} ${listing} || \\trap - EXIT`,
+    `${list} && ! ${listed(REPORT.exited)} || \\trap - EXIT`,
     'fi',
   );
 }

@@ -1,3 +1,4 @@
+import { cshQuoted } from '../typing/quoting.ts';
 import { lines, type Recipe, type Script } from './recipe.ts';
 import { REPORT } from './reports.ts';
 
@@ -7,19 +8,22 @@ const ERROR_STATUS = 1;
 /** A here-document, an escaped character, quoted text, an operator that ends in "!", or "!" itself. */
 const TOKEN = /<<\s*(\S+)[^\n]*\n(?:[^]*?\n)??\1(?=\n|$)|\\[^]|'[^'\n]*'|"[^"\n]*"|(?:\$|>&?)!|!(?![\s=(~]|$)/g;
 
-const quote = (text: string): string => `'${text.replace(/['!\\]/g, "'\\$&'")}'`;
-
 /** csh redirects standard error only along with standard output, so each pipe takes a file of its own. */
-export function cshScript({ command, base, shown }: Recipe): Script {
+export function cshScript({ command, base, errors, shown }: Recipe): Script {
   // Empty quotes before a word keep aliases away from it. `glob` is an `echo` that knows no escapes.
   return {
     line: ` ""source ${base}\n`,
     files: {
       '': lines(
-        ...shown.map((text) => `""glob ${quote(text)}; ""echo ''`),
+        ...shown.map((text) => `""glob ${cshQuoted(text)}; ""echo ''`),
+        // Any other csh would run the command, and ignore the redirections.
+        'if ($?tcsh) then',
         `""source ${base}.report >! ${base}.status`,
+        'else',
+        `""echo ${REPORT.unable} >! ${base}.status`,
+        'endif',
       ),
-      '.report': lines(`""source ${base}.start >&! ${base}.err`, `""echo ${REPORT.ended} $status`),
+      '.report': lines(`""source ${base}.start >&! ${errors}`, `""echo ${REPORT.ended} $status`),
       '.start': lines(`""source ${base}.command >! ${base}.out`),
       '.command': lines(`""echo ${REPORT.started} >! ${base}.status`, withoutHistory(command)),
     },

@@ -6,7 +6,10 @@
 
 export interface Recipe {
   command: string;
+  /** It starts the path of each file and pipe, and needs no quoting. */
   base: string;
+  /** The pipe for standard error: BASE.err, or BASE.out to keep the order of both streams. */
+  errors: string;
   /** The lines for whoever sits at the terminal. */
   shown: string[];
 }
@@ -20,6 +23,8 @@ export interface Script {
   opensFilesLater?: boolean;
   /** The shell's status says when Ctrl-Z has stopped the command. ksh and fish would report success. */
   tellsOfStops?: boolean;
+  /** The statuses for errors that the shell reports on its terminal, whatever is redirected. */
+  explainedOnScreen?: number[];
   /** The command's exit status, from what the shell reported. Undefined means that it dropped the script. */
   statusOf(reported: number | undefined): number;
 }

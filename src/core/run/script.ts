@@ -22,11 +22,19 @@ export function assertRunnable(command: string): void {
   }
 }
 
-/** How that shell runs the command. `base` starts the path of each file and pipe, and needs no quoting. */
-export function scriptFor(shell: Program, command: string, base: string): Script {
-  const recipe: Recipe = { command, base, shown: `onpts run: ${command.trim()}`.split('\n').map(printable) };
+export interface Order {
+  command: string;
+  /** Standard error goes with standard output. */
+  isMerged?: boolean;
+}
+
+/** How that shell runs the command. */
+export function scriptFor(shell: Program, { command, isMerged }: Order, base: string): Script {
+  const shown = `onpts run: ${command.trim()}`.split('\n').map(printable);
+  const recipe: Recipe = { command, base, errors: `${base}.${isMerged ? 'out' : 'err'}`, shown };
   const family = shellFamily(shell);
   if (family === 'fish') return fishScript(recipe);
   if (family === 'csh') return cshScript(recipe);
-  return bourneScript(recipe, family === 'sh' ? 'sh' : shell.command.includes('zsh') ? 'zsh' : 'bash');
+  if (shell.command === 'zsh' || shell.command === 'yash') return bourneScript(recipe, shell.command);
+  return bourneScript(recipe, family ?? 'sh');
 }

@@ -1,7 +1,7 @@
 import type { Backend, Terminal } from '../backend.ts';
 import type { Patience } from '../delivery/typist.ts';
 import { Wait } from '../delivery/wait.ts';
-import { hangupError, OnptsError } from '../errors.ts';
+import { OnptsError } from '../errors.ts';
 import { isShellAtPrompt, shellFamily, type Program } from '../programs.ts';
 import { describeForeground, survey, type Activity } from '../survey.ts';
 import { foregroundUnknownError } from '../targets/target.ts';
@@ -34,17 +34,15 @@ export function shellAtRest({ state, foreground, queue }: Activity): Program | u
   return state === 'idle' && shell?.state === 'sleeping' && queue?.empty !== false ? shell : undefined;
 }
 
-export function notAtPromptError(activity: Activity | undefined, terminalName: string): OnptsError {
-  if (!activity) return hangupError(terminalName);
-  if (!activity.foreground) return foregroundUnknownError(terminalName);
+export function notAtPromptError(activity: Activity): OnptsError {
+  const { terminal, foreground, state } = activity;
+  if (!foreground) return foregroundUnknownError(terminal.name);
   const cause =
-    activity.state === 'idle'
+    state === 'idle'
       ? 'it has yet to deal with earlier input'
       : `${printable(describeForeground(activity))} is running there`;
-  return new OnptsError(
-    'NOT_AT_PROMPT',
-    `${terminalName} is not a shell at its prompt: ${cause}. "--when idle" waits for one.`,
-  );
+  const remedy = state === 'empty' ? '' : ' "--when idle" waits for one.';
+  return new OnptsError('NOT_AT_PROMPT', `${terminal.name} is not a shell at its prompt: ${cause}.${remedy}`);
 }
 
 /** Follows one shell. It looks at that process alone, which is cheap enough to do often on a crowded host. */

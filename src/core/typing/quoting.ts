@@ -16,6 +16,9 @@ export function quotePath(path: string, family: ShellFamily): string {
 }
 
 export const singleQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+export const fishQuoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
+/** History substitution happens inside quotes, and a backslash there depends on a setting. */
+export const cshQuoted = (text: string): string => `'${text.replace(/['!\\]/g, "'\\$&'")}'`;
 const octal = (bytes: string): string =>
   bytes.replace(/./gs, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
 const hex = (bytes: string): string =>
@@ -24,10 +27,9 @@ const hex = (bytes: string): string =>
 const QUOTING: Record<ShellFamily, { plain: (text: string) => string; escaped: (bytes: string) => string }> = {
   bash: { plain: singleQuoted, escaped: (bytes) => `$'${octal(bytes)}'` },
   sh: { plain: singleQuoted, escaped: (bytes) => `"$(printf '${octal(bytes)}')"` },
-  fish: { plain: (text) => `'${text.replace(/['\\]/g, '\\$&')}'`, escaped: hex },
+  fish: { plain: fishQuoted, escaped: hex },
   csh: {
-    // History substitution happens inside quotes, and a backslash there depends on a setting.
-    plain: (text) => `'${text.replace(/['!\\]/g, "'\\$&'")}'`,
+    plain: cshQuoted,
     // Backquotes split at a newline. The one way to spell it is a continued line inside quotes.
     escaped: (bytes) =>
       bytes.replace(/\n|[^\n]+/g, (run) => (run === '\n' ? "'\\\n'" : `"\`printf '${octal(run)}'\`"`)),

@@ -137,13 +137,13 @@ sub serve_requests {
     }
 }
 
-# Returns those of the named files that can be read.
+# Returns those of the named files that can be read: "out" before "err", since a program's complaint mostly comes last.
 sub await_input {
     my ($seconds, %files) = @_;
     my $readable = '';
     vec($readable, fileno $_, 1) = 1 for values %files;
     return () if select($readable, undef, undef, $seconds) <= 0;
-    return grep { vec($readable, fileno $files{$_}, 1) } sort keys %files;
+    return grep { vec($readable, fileno $files{$_}, 1) } reverse sort keys %files;
 }
 
 # A job that outlives onpts's interest would die of a broken pipe, and so would the shell itself. So a child stays

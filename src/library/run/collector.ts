@@ -75,6 +75,8 @@ export class Collector {
     this.#channel.end();
     if (!this.loss) await watch(this.#ended)(ms);
     this.#lose('it was closed');
+    // The shell's user can stop it, and it would then keep this process alive.
+    this.#channel.kill?.();
   }
 
   #expectReply(): Promise<string> {

@@ -1,7 +1,6 @@
-import type { Backend } from '../../core/backend.ts';
 import { OnptsError, toOnptsError } from '../../core/errors.ts';
 import { mayStartJob } from '../../core/run/script.ts';
-import { survey, type Activity } from '../../core/survey.ts';
+import { examine } from '../../core/survey.ts';
 import { printable } from '../../core/text.ts';
 import { interruption, now, watch } from '../../core/time.ts';
 import type { Launch } from './launch.ts';
@@ -11,6 +10,9 @@ const LONGEST_PAUSE_MS = 250;
 /** How long a command may take to end after Ctrl-C. A timeout is a promise to return, so it allows less. */
 const AFTER_TIMEOUT_MS = 2000;
 const AFTER_INTERRUPT_MS = 10_000;
+const FIRST_HINT_MS = 2000;
+/** Looks for a command that waits for input take at most this share of the time. */
+const HINT_SHARE = 1 / 50;
 const STOPPED_STATUS = 148;
 
 export interface Ending {
@@ -25,13 +27,15 @@ export interface Control {
   pressInterrupt(): Promise<string | undefined>;
   /** Called when the command has ended, and only the prompt is awaited. */
   onEnded(): void;
+  /** Told what somebody who watches the output alone would miss. */
+  onHint?: (message: string) => void;
 }
 
 /** Follows a command that has started, until the shell is at its prompt again or has gone. */
-export async function follow(backend: Backend, launch: Launch, control: Control): Promise<Ending> {
+export async function follow(launch: Launch, control: Control): Promise<Ending> {
   const { stop } = control;
   try {
-    return await conclude(backend, launch, control, stop);
+    return await conclude(launch, control, stop);
   } catch (error) {
     if (!stop.aborted) throw error;
   }
@@ -46,7 +50,7 @@ export async function follow(backend: Backend, launch: Launch, control: Control)
     ),
   });
   const grace = AbortSignal.timeout(reason.code === 'INTERRUPTED' && !problem ? AFTER_INTERRUPT_MS : AFTER_TIMEOUT_MS);
-  return conclude(backend, launch, control, grace).then(
+  return conclude(launch, control, grace).then(
     ({ status }) => ({ status, error: reason }),
     (error: unknown) => {
       if (!grace.aborted) throw toOnptsError(error);
@@ -56,10 +60,10 @@ export async function follow(backend: Backend, launch: Launch, control: Control)
   );
 }
 
-async function conclude(backend: Backend, launch: Launch, control: Control, signal: AbortSignal): Promise<Ending> {
+async function conclude(launch: Launch, control: Control, signal: AbortSignal): Promise<Ending> {
   const { id, command, shell, script, collector } = launch;
   const { name } = shell.terminal;
-  const place = await awaitEnd(launch, signal);
+  const place = await awaitEnd(launch, control, signal);
   control.onEnded();
   const activity = await shell.settle({ signal }, () => shell.isServingRun(id));
   // Reports that were still on their way come before the answer.
@@ -67,10 +71,14 @@ async function conclude(backend: Backend, launch: Launch, control: Control, sign
   await watch(finishing)(Infinity, signal);
   await finishing;
 
-  if (activity && !script.tellsOfStops && !mayStartJob(command) && (await hasStoppedJob(backend, launch.before)))
+  if (activity && !script.tellsOfStops && !mayStartJob(command) && (await hasStoppedJob(launch)))
     return { status: STOPPED_STATUS };
   const reported = collector.reports.ended ?? collector.reports.exited;
-  if (reported !== undefined) return { status: script.statusOf(reported) };
+  if (reported !== undefined) {
+    if (script.explainedOnScreen?.includes(reported))
+      control.onHint?.(`${shell.program.command} shows its own errors on ${name}, not here.`);
+    return { status: script.statusOf(reported) };
+  }
   if (!activity) {
     const message = `The shell on ${name} has gone, and did not tell the command's status.`;
     return { status: null, error: new OnptsError('HANGUP', message) };
@@ -83,7 +91,9 @@ async function conclude(backend: Backend, launch: Launch, control: Control, sign
   return { status: script.statusOf(undefined) };
 }
 
-async function awaitEnd({ id, shell, collector }: Launch, signal: AbortSignal): Promise<'outside' | 'replaced'> {
+async function awaitEnd(launch: Launch, { onHint }: Control, signal: AbortSignal): Promise<'outside' | 'replaced'> {
+  const { id, shell, collector } = launch;
+  const hintAtInput = onHint && inputWatcher(launch, onHint);
   const { reports } = collector;
   const hasReported = (): boolean => reports.ended !== undefined;
   for (const began = now(); !hasReported();) {
@@ -92,12 +102,30 @@ async function awaitEnd({ id, shell, collector }: Launch, signal: AbortSignal): 
     if (collector.loss) throw collector.loss;
     const place = await shell.placeIn(id, reports.isClosed);
     if (place !== 'inside') return place;
+    await hintAtInput?.();
   }
   return 'outside';
 }
 
-async function hasStoppedJob(backend: Backend, before: Activity): Promise<boolean> {
-  const [current] = await survey(backend, [before.terminal]);
+/** To be called again and again. It says once that the command is reading the terminal, where nobody may be. */
+function inputWatcher({ look, shell }: Launch, onHint: (message: string) => void): () => Promise<void> {
+  let due = now() + FIRST_HINT_MS;
+  return async () => {
+    const began = now();
+    if (began < due) return;
+    const activity = await look().then(examine, () => undefined);
+    const isReading = activity?.foreground?.some(({ blockage }) => blockage?.on === 'terminal');
+    due = began + Math.max(FIRST_HINT_MS, (now() - began) / HINT_SHARE);
+    if (!isReading && activity?.state !== 'password') return;
+    due = Infinity;
+    onHint(
+      `The command waits for input on ${shell.terminal.name}. Answer there or with "onpts send", or press Ctrl-C.`,
+    );
+  };
+}
+
+async function hasStoppedJob({ before, look }: Launch): Promise<boolean> {
   const isNew = (pid: number): boolean => !before.attached.some((entry) => entry.pid === pid);
+  const current = await look().catch(() => undefined);
   return current?.attached.some(({ pid, state }) => state === 'stopped' && isNew(pid)) ?? false;
 }

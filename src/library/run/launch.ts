@@ -3,9 +3,9 @@ import type { Backend } from '../../core/backend.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import type { Script } from '../../core/run/recipe.ts';
-import { scriptFor } from '../../core/run/script.ts';
+import { scriptFor, type Order } from '../../core/run/script.ts';
 import { directoryName, notAtPromptError, Shell, shellAtRest } from '../../core/run/shell.ts';
-import { survey, type Activity } from '../../core/survey.ts';
+import type { Activity } from '../../core/survey.ts';
 import { encodeBytes } from '../../core/text.ts';
 import { eraseKeys } from '../../core/typing/clear.ts';
 import type { Stage } from '../../core/typing/plan.ts';
@@ -26,47 +26,43 @@ export interface Launch {
   collector: Collector;
   /** What ran on the terminal before. */
   before: Activity;
+  /** What runs there now. It costs a scan of all processes. */
+  look: () => Promise<Activity>;
 }
 
 /** Throws unless a shell is at its prompt there. */
-export async function findShell(backend: Backend, stage: Stage): Promise<Shell> {
-  let activity: Activity | undefined = await stage.activity();
-  const { terminal } = activity;
-  for (const wait = new Wait('the prompt', { signal: stage.signal }); activity && wait.elapsedMs < GRACE_MS;) {
+export async function findShell(stage: Stage): Promise<Shell> {
+  const wait = new Wait('the prompt', { signal: stage.signal });
+  for (let activity = await stage.activity(); ; activity = await stage.look()) {
     const program = shellAtRest(activity);
-    if (program) return new Shell(backend, terminal, program);
+    if (program) return new Shell(stage.backend, activity.terminal, program);
+    if (wait.elapsedMs > GRACE_MS) throw notAtPromptError(activity);
     await wait.pause(10);
-    [activity] = await survey(backend, [terminal]);
   }
-  throw notAtPromptError(activity, terminal.name);
 }
 
 /** Lays out the files, and has the shell drop whatever was half typed. */
-export async function prepare(
-  backend: Backend,
-  stage: Stage,
-  { shell, collector, command }: { shell: Shell; collector: Collector; command: string },
-): Promise<Launch> {
+export async function prepare(stage: Stage, shell: Shell, collector: Collector, order: Order): Promise<Launch> {
   const { program, terminal } = shell;
   const answer = <T>(request: Promise<T>): Promise<T> => new Wait('Perl to set up the pipes', stage).for(request);
   // Anybody can see the directory's name, and can take it later. The files' names are secret, so that a line which is
   // recalled from the history finds nobody else's file.
   const [id, secret] = [randomHex(4), randomHex(8)];
   const directory = directoryName(program.pid, id);
-  const { uid, gid } = await userOf(backend, shell);
+  const { uid, gid } = await userOf(stage.backend, shell);
   const opening = [program.pid, uid, gid, directory, secret, terminal.path].join(' ');
   const base = await answer(collector.request('open', Buffer.from(opening)));
   // The answer is typed, and comes from a process that the shell's user controls.
   if (!new RegExp(`^(/[a-z]+)+/${directory}/${secret}$`).test(base))
     throw new OnptsError('RUN_FAILED', `Nothing was run: the directory for ${terminal.name} has a wrong name.`);
 
-  const script = scriptFor(program, command, base);
+  const script = scriptFor(program, order, base);
   const files = Object.entries(script.files);
   await answer(Promise.all(files.map(([end, text]) => collector.request('file', encodeBytes(`${end} ${text}`)))));
 
   const assertAtRest = async (activity: Activity | undefined): Promise<Activity> => {
     if (activity && shellAtRest(activity)) return activity;
-    throw notAtPromptError(activity && (await survey(backend, [terminal]))[0], terminal.name);
+    throw notAtPromptError(await stage.look());
   };
   // Somebody may have begun a command meanwhile.
   await assertAtRest(await shell.look());
@@ -74,7 +70,8 @@ export async function prepare(
   await answer(collector.request('interrupt'));
   const { modes } = (await assertAtRest(await shell.settle(stage))).queue ?? stage.state;
   const keys = Buffer.concat([eraseKeys(modes, true), Buffer.from(script.line)]);
-  return { id, command, shell, script, keys, collector, before: await stage.activity() };
+  const before = await stage.activity();
+  return { id, command: order.command, shell, script, keys, collector, before, look: () => stage.look() };
 }
 
 async function userOf(

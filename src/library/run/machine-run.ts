@@ -2,6 +2,7 @@ import { batched } from '../../core/batch.ts';
 import type { Patience } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { hangupError, toReport, type SendResult } from '../../core/errors.ts';
+import type { Order } from '../../core/run/script.ts';
 import { shellServingRun, type Shell } from '../../core/run/shell.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
 import { CTRL_C, type Plan } from '../../core/typing/plan.ts';
@@ -15,9 +16,9 @@ import { ShellRun } from './shell-run.ts';
 
 const INTERRUPT_MS = 5000;
 
-export interface RunJob {
+export interface RunJob extends Order {
   target: Target;
-  command: string;
+  onHint?: (message: string) => void;
   write(terminalName: string, piece: Piece): void | Promise<void>;
 }
 
@@ -36,11 +37,11 @@ export async function runOnMachine(machine: Machine, job: RunJob, options: Typin
     const name = stage.terminalName;
     const busy = await shellServingRun(backend, await stage.activity());
     if (busy) return void taken.set(name, busy);
-    const shell = await findShell(backend, stage);
+    const shell = await findShell(stage);
     if (options.dryRun) return;
     const run = new ShellRun(backend, spares.pop() ?? new Collector(host), {
       ...options,
-      command: job.command,
+      ...job,
       write: (piece) => job.write(name, piece),
       pressInterrupt: async () => (await interrupt(name))(name),
     });

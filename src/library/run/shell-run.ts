@@ -2,6 +2,7 @@ import type { Backend } from '../../core/backend.ts';
 import type { Patience, Stroke } from '../../core/delivery/typist.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError, toOnptsError } from '../../core/errors.ts';
+import type { Order } from '../../core/run/script.ts';
 import { shellAtRest, type Shell } from '../../core/run/shell.ts';
 import { interruption, LONGEST_TIMER_MS, now, watch } from '../../core/time.ts';
 import type { Stage } from '../../core/typing/plan.ts';
@@ -15,11 +16,9 @@ const IGNORED_MS = 1500;
 /** What a collector, or a reader of the output, is allowed once the run is being given up. */
 const LAST_WORDS_MS = 2000;
 
-export interface Task extends Patience {
-  command: string;
+export interface Task extends Patience, Order, Pick<Control, 'pressInterrupt' | 'onHint'> {
   /** The command waits while this does. If it throws, the command is interrupted. */
   write(piece: Piece): void | Promise<void>;
-  pressInterrupt: Control['pressInterrupt'];
 }
 
 /** One command in one shell. */
@@ -45,8 +44,7 @@ export class ShellRun {
 
   /** Keeps the terminal's lock until the command has started, and no longer: others may have to answer it. */
   async *strokes(stage: Stage, shell: Shell): AsyncGenerator<Stroke> {
-    const collector = this.#collector;
-    const launch = await prepare(this.#backend, stage, { shell, collector, command: this.#task.command });
+    const launch = await prepare(stage, shell, this.#collector, this.#task);
     this.#launch = launch;
     yield launch.keys;
     await awaitStart(launch, stage);
@@ -65,7 +63,7 @@ export class ShellRun {
   }
 
   async #seeThrough(launch: Launch): Promise<Ending> {
-    const { timeoutMs, signal, pressInterrupt } = this.#task;
+    const { timeoutMs, signal, pressInterrupt, onHint } = this.#task;
     const stop = this.#stop.signal;
     const onAbort = (): void => signal && this.#stop.abort(interruption(signal));
     signal?.addEventListener('abort', onAbort);
@@ -78,9 +76,10 @@ export class ShellRun {
       launch.collector.request('tidy').catch(() => undefined);
 
     const writtenWithin = watch(this.#passOutput(launch.collector));
-    const ending = await follow(this.#backend, launch, { stop, pressInterrupt, onEnded }).catch(
-      (error: unknown): Ending => ({ status: null, error: toOnptsError(error) }),
-    );
+    const ending = await follow(launch, { stop, pressInterrupt, onEnded, onHint }).catch((error: unknown): Ending => ({
+      status: null,
+      error: toOnptsError(error),
+    }));
     onEnded();
     await launch.collector.close(LAST_WORDS_MS);
     const isWritten = await writtenWithin(Infinity, stop).catch(() => writtenWithin(LAST_WORDS_MS));
@@ -116,6 +115,11 @@ async function awaitStart({ shell, collector }: Launch, patience: Patience): Pro
     await collector.news(LOOK_MS, patience.signal);
     if (hasStarted()) return;
     if (collector.loss) throw collector.loss;
+    if (collector.reports.isUnable)
+      throw new OnptsError(
+        'UNSUPPORTED',
+        `Nothing was run: the csh on ${name} cannot redirect a script. Start tcsh there.`,
+      );
     const activity = await shell.look();
     if (!activity) throw new OnptsError('HANGUP', `The shell on ${name} has gone, and did not start the command.`);
     if (!shellAtRest(activity)) lastBusy = now();
