@@ -148,6 +148,10 @@ for (const [name, dialect] of Object.entries(DIALECTS)) {
       await leavesNothing(shell);
     });
 
+    it('succeeds for "exit 0"', async () => {
+      assert.equal((await run('false; exit 0')).status, 0);
+    });
+
     it('waits for a program that replaces the shell, and says that its status is unknown', async () => {
       const running = run(`exec ${held('echo replaced')}`);
       await startsRunning(shell, 'sleep');
@@ -209,7 +213,7 @@ for (const [name, dialect] of Object.entries(DIALECTS)) {
 
     it('never claims success for a shell that is killed or hung up', async () => {
       for (const end of [() => kill(shell.leader.pid), () => kill(shell.leader.pid, 'SIGHUP'), () => shell.hangUp()]) {
-        const running = run('/bin/sleep 100; exit 0');
+        const running = run(`sh -c 'sleep 100; exit 0'; exit 0`);
         const { pid } = await startsRunning(shell, 'sleep');
         end();
         kill(pid);

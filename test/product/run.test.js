@@ -2,8 +2,17 @@ import assert from 'node:assert/strict';
 import { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { run as runCommand } from '../../src/library/run.ts';
+import { tmux } from '../support/emulators.js';
 import { bash, fails, grant, json, onpts, run, succeeds } from '../support/run.js';
-import { collectors, directoriesOf, gives, leavesNothing, runIn, startsRunning } from '../support/running.js';
+import {
+  collectors,
+  directoriesOf,
+  gives,
+  handsOverTo,
+  leavesNothing,
+  runIn,
+  startsRunning,
+} from '../support/running.js';
 import { idsOf, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { kill, processes, SHELLS, Terminal } from '../support/terminal.js';
@@ -11,23 +20,36 @@ import { until } from '../support/until.js';
 
 const HELD = 'until test -e go; do sleep 0.02; done';
 const alicesShell = (options) => Terminal.shell('bash', { user: 'alice', ...options });
-const overSsh = async (host) => ({ flags: ['-H', host], env: { ONPTS_SSH: await sshCommand() } });
+const overSsh = async (host, route, flags = []) => ({
+  route,
+  flags: ['-H', host, ...flags],
+  env: { ONPTS_SSH: await sshCommand() },
+});
 
-/** Each gives the options of `runIn` that take that way to a shell of alice's. */
+/** Each gives the options of `runIn` that take that way to a shell of alice's, and the route that it must lead to. */
 const WAYS = {
-  'as root': () => ({}),
-  'as root with --as': () => ({ flags: ['--as', 'alice'] }),
-  'through the helper': async () => (await grant('alice'), { user: 'alice' }),
-  'over ssh as root': () => overSsh('one'),
-  'over ssh through the helper': async () => (await grant('alice'), overSsh('alice@one')),
-  'over ssh through sudo': () => (sudoRule('alice ALL = (ALL) NOPASSWD: ALL'), overSsh('alice@one')),
+  'as root': () => ({ route: 'root' }),
+  'as root with --as': () => ({ route: 'root', flags: ['--as', 'alice'] }),
+  'through the helper': async () => (await grant('alice'), { route: 'helper', user: 'alice' }),
+  'by the master': () => ({ route: 'master', user: 'alice', flags: ['--via', 'master'] }),
+  'by tmux': () => ({ route: 'tmux', user: 'alice', flags: ['--via', 'tmux'] }),
+  'over ssh as root': () => overSsh('one', 'root'),
+  'over ssh through the helper': async () => (await grant('alice'), overSsh('alice@one', 'helper')),
+  'over ssh through sudo': () => (sudoRule('alice ALL = (ALL) NOPASSWD: ALL'), overSsh('alice@one', 'sudo')),
+  'over ssh by the master': () => overSsh('alice@one', 'master', ['--via', 'master']),
+  'over ssh by tmux': () => overSsh('alice@one', 'tmux', ['--via', 'tmux']),
 };
 
 privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'yash', 'strace', 'tmux'], () => {
   for (const [way, prepare] of Object.entries(WAYS)) {
     it(`runs, interrupts and survives a kill ${way}`, async () => {
-      const [shell, options] = [await alicesShell(), await prepare()];
+      const options = await prepare();
+      const shell = await alicesShell({ emulator: /master|tmux/.test(options.route) ? tmux('alice') : undefined });
       await gives(runIn(shell, 'whoami; echo err >&2; (exit 5)', options), 'alice\n', { status: 5, stderr: 'err\n' });
+
+      const asJson = { ...options, flags: ['--json', ...(options.flags ?? [])] };
+      const [{ route, stdout }] = (await json(runIn(shell, 'echo json', asJson))).results;
+      assert.deepEqual([route, stdout], [options.route, 'json\n']);
 
       const interrupted = runIn(shell, 'sleep 100', options);
       await startsRunning(shell, 'sleep');
@@ -61,6 +83,13 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       assert.equal((await succeeds(running)).length, size);
     });
   }
+
+  it("leaves a user without root free to type while root's collector serves a background job", async () => {
+    const shell = await alicesShell({ emulator: tmux('alice') });
+    await succeeds(runIn(shell, 'sleep 100 &'));
+    await handsOverTo(shell);
+    await gives(runIn(shell, 'echo mine', { user: 'alice' }), 'mine\n');
+  });
 
   it('works without koffi', async () => {
     const shell = await alicesShell();

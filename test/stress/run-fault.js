@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { tmux } from '../support/emulators.js';
 import { arbitraryBytes, numberedLines } from '../support/payload.js';
 import { run } from '../support/run.js';
 import { directoriesOf, gives } from '../support/running.js';
@@ -19,15 +20,18 @@ const WAYS = [
   { argv: ['onpts', 'run', '-H', 'alice@one'] },
 ];
 
+const WAYS_INTO_TMUX = ['master', 'tmux'].map((via) => ({ argv: ['onpts', 'run', '--via', via], user: 'alice' }));
+
 /** Uses the scenario's `seed`, `size` and `momentMs`. */
 export async function runFault({ seed, size, momentMs }) {
   const entropy = [...arbitraryBytes(16, seed)];
   const pick = (items) => items[entropy.pop() % items.length];
   const cwd = scratchDirectory();
-  const shell = await Terminal.shell(pick(Object.keys(SHELLS)), { user: 'alice', cwd });
+  const emulator = pick([false, false, true]) ? tmux('alice') : undefined;
+  const shell = await Terminal.shell(pick(Object.keys(SHELLS)), { user: 'alice', cwd, emulator });
   const env = { ONPTS_SSH: await sshCommand() };
   const start = (command, flags = []) => {
-    const { argv, user } = pick(WAYS);
+    const { argv, user } = pick(emulator ? WAYS_INTO_TMUX : WAYS);
     return run([...argv, ...flags, shell.number, command], { user, env });
   };
 

@@ -60,9 +60,9 @@ const spared = (step: string): string => `case $- in *e*) ${step} && \\: ;; *) $
  */
 function withExitTrap(run: string, base: string, builtin: string): string {
   const [pipe, listing] = [`${base}.exit`, `${base}.traps`];
-  // A hang-up runs the trap too, in bash with the status of whatever came before.
   const report = `${builtin}test -t 0 && ${builtin}test -p ${pipe} && ${builtin}echo ${REPORT.exited} "$1" 1<>${pipe}`;
-  const trap = `\\set -- "$?" "\${BASH_COMMAND-exit}"; case $1:$2 in 0:*exit*|0:logout*|[1-9]*) ${report} ;; esac`;
+  // A fatal signal runs bash's trap too, with the status of whatever came before, but in the midst of another command.
+  const trap = `\\set -- "$?" "\${BASH_COMMAND-exit}"; case $1:$2 in 0:exit*|0:logout*|0:*${base}|[1-9]*) ${report} ;; esac`;
   // Once the directory has gone, its name may be another user's.
   const list = `${builtin}test -p ${pipe} && ${untraced(`${builtin}trap >|${listing}`)}`;
   // Not as an argument, which every user could see.
