@@ -143,6 +143,20 @@ unprivileged('the route tmux, whatever state tmux is in', ['tmux'], () => {
     await reader.assertReceived('first\n');
   });
 
+  it('reports a pane that closes between the look and the paste as a hang-up', async () => {
+    const emulator = tmux('bob');
+    const [reader, other] = [await Reader.start({ emulator }), await Reader.start({ emulator })];
+    emulator.tell(
+      'set-hook',
+      '-g',
+      'after-load-buffer',
+      `set-hook -gu after-load-buffer ; kill-pane -t ${reader.pane}`,
+    );
+    await fails(send([reader.number, 'text']), 1, /hung up/);
+    assert.equal(emulator.tell('list-buffers'), '');
+    await other.assertReceived('');
+  });
+
   it("keeps the user's own buffers, and adds no paste markers for a program that asked for them", async () => {
     const emulator = tmux('bob');
     const reader = await Reader.start({ emulator, before: "printf '\\033[?2004h'" });

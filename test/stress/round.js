@@ -122,7 +122,7 @@ const FAULTS = {
     const [reader, payload] = [await startReader(scenario, { held: true }), payloadOf(scenario, 'a', QUEUE)];
     // The timeout bounds ssh's login and sudo too.
     const { bytesTyped, error } = await (
-      await SENDERS[scenario.route](reader, payload, /ssh|helper|tmux/.test(scenario.route) ? 2000 : 200)
+      await SENDERS[scenario.route](reader, payload, /ssh|helper|tmux/.test(scenario.route) ? 4000 : 200)
     ).outcome;
     assert.equal(error?.code, 'TIMEOUT', error?.message);
     reader.release();

@@ -7,16 +7,16 @@ import { obstacle } from '../route.ts';
 
 export interface TmuxServer {
   pid: number;
-  /** The id of each pane that takes input, by its terminal's path. */
-  panes: Map<string, string>;
+  /** The live panes, by their terminals' paths. */
+  panes: Map<string, { id: string; isInputOff: boolean }>;
   /** It shows control characters in a paste as text, unless it is told not to. */
   sanitizesPastes: boolean;
   run(commands: string[], patience: Patience, input?: Uint8Array): Promise<ProgramResult>;
 }
 
-/** For a pane that would drop what is pasted. */
-export const IS_DEAF = '#{||:#{pane_input_off},#{pane_dead}}';
-const INVENTORY = ['list-panes', '-a', '-F', `pane #{pid} #{pane_id} #{pane_tty} ${IS_DEAF}`, ';', 'list-commands'];
+/** 0 for a pane that takes input, 1 if its input is switched off, 2 if it has ended. */
+export const PANE_STATE = '#{?pane_dead,2,#{pane_input_off}}';
+const INVENTORY = ['list-panes', '-a', '-F', `pane #{pid} #{pane_id} #{pane_tty} ${PANE_STATE}`, ';', 'list-commands'];
 
 /** Connects to a server that runs as this host's own user. */
 export async function connect(backend: Backend, { pid }: ProcessEntry, patience: Patience): Promise<TmuxServer> {
@@ -41,7 +41,7 @@ export async function connect(backend: Backend, { pid }: ProcessEntry, patience:
     const rows = [...stdout.toString().matchAll(new RegExp(`^pane ${pid} (%\\d+) (\\S+) ([01])$`, 'gm'))];
     if (status !== 0) problem = `${lastLine(stderr)}.\nIf its socket is stale, this makes a new one: kill -USR1 ${pid}`;
     if (rows.length === 0) continue;
-    const panes = new Map(rows.flatMap(([, id = '', path = '', isDeaf]) => (isDeaf === '0' ? [[path, id]] : [])));
+    const panes = new Map(rows.map(([, id = '', path = '', state]) => [path, { id, isInputOff: state === '1' }]));
     return { pid, panes, sanitizesPastes: /^paste-buffer [^[]*\[-\w*S/m.test(stdout.toString()), run };
   }
   throw obstacle(`Cannot reach the tmux server, process ${pid}: ${problem}`);

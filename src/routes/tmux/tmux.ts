@@ -5,7 +5,7 @@ import { countOf, lastLine } from '../../core/text.ts';
 import { watch } from '../../core/time.ts';
 import { writingTypist } from '../master.ts';
 import { obstacle, type Route, type Site } from '../route.ts';
-import { connect, IS_DEAF, type TmuxServer } from './server.ts';
+import { connect, PANE_STATE, type TmuxServer } from './server.ts';
 
 /** How long a paste under way may take to report, once the send is interrupted. */
 const LAST_WORD_MS = 2000;
@@ -22,8 +22,9 @@ export function tmuxRoute(site: Site): Route {
       servers.set(entry.pid, connecting);
       const server = await connecting;
       const pane = server.panes.get(terminal.path);
-      if (pane === undefined) throw deafError(terminal);
-      return writingTypist(site, terminal, (patience) => paster(server, pane, terminal, patience));
+      if (!pane) throw hangupError(terminal.name);
+      if (pane.isInputOff) throw inputOffError(terminal, pane.id);
+      return writingTypist(site, terminal, (patience) => paster(server, pane.id, terminal, patience));
     },
   };
 }
@@ -46,14 +47,14 @@ async function serverOf(site: Site, { name }: Terminal): Promise<ProcessEntry | 
 
 /** One client for each burst. The server tests the pane and pastes in one go, and the buffer is deleted either way. */
 function paster(server: TmuxServer, pane: string, terminal: Terminal, patience: Patience): Writer {
-  const isReady = `#{&&:#{==:#{pid} #{pane_id} #{pane_tty},${server.pid} ${pane} ${terminal.path}},#{==:${IS_DEAF},0}}`;
+  const isReady = `#{&&:#{==:#{pid} #{pane_id} #{pane_tty},${server.pid} ${pane} ${terminal.path}},#{==:${PANE_STATE},0}}`;
   return async (bytes) => {
     const buffer = `onpts-${process.pid}-${Date.now()}-${pastes++}`;
     const paste = `paste-buffer -dr${server.sanitizesPastes ? 'S' : ''} -b ${buffer} -t ${pane}`;
     const commands = [
       ...['load-buffer', '-b', buffer, '-', ';', 'if-shell', '-F', '-t', pane, isReady],
       `${paste} ; display-message -p onpts-pasted`,
-      `delete-buffer -b ${buffer} ; display-message -p onpts-declined`,
+      `delete-buffer -b ${buffer} ; display-message -p onpts-declined ; display-message -p -t ${pane} '#{pane_id}:${PANE_STATE}'`,
     ];
 
     // A paste is not interrupted at once, so that its count stays exact.
@@ -66,8 +67,9 @@ function paster(server: TmuxServer, pane: string, terminal: Terminal, patience: 
     try {
       const { stdout, stderr } = await running;
       if (stdout.includes('onpts-pasted')) return { typed: bytes.length };
-      if (stdout.includes('onpts-declined')) return { typed: 0, error: deafError(terminal) };
-      if (/^(no server running|error connecting)/.test(stderr)) return { typed: 0, error: hangupError(terminal.name) };
+      if (stdout.includes(`${pane}:1`)) return { typed: 0, error: inputOffError(terminal, pane) };
+      if (stdout.includes('onpts-declined') || /^(no server running|error connecting)/.test(stderr))
+        return { typed: 0, error: hangupError(terminal.name) };
       return { typed: 0, error: uncertain(`tmux failed (${lastLine(stderr) || 'it says nothing'}).`) };
     } catch (error) {
       return { typed: 0, error: uncertain(toOnptsError(error).message) };
@@ -75,8 +77,8 @@ function paster(server: TmuxServer, pane: string, terminal: Terminal, patience: 
   };
 }
 
-function deafError({ name }: Terminal): OnptsError {
+function inputOffError({ name }: Terminal, pane: string): OnptsError {
   return obstacle(
-    `tmux takes no input for ${name}: its pane has ended, or has input switched off.\nTo switch it on, run in that window: tmux select-pane -e`,
+    `The pane of ${name} has its input switched off.\nTo switch it on, run in that tmux: tmux select-pane -e -t ${pane}`,
   );
 }
