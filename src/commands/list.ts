@@ -7,6 +7,7 @@ import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
 import { hostNames } from '../library/fleet.ts';
 import { sightings } from '../library/list.ts';
+import type { ListOptions } from '../library/options.ts';
 import type { Sighting } from '../library/overview.ts';
 
 const COLUMNS: Column[] = [
@@ -38,12 +39,14 @@ export default defineCommand({
     refuseExtraOperands(operands, 1, 'list takes one target at most. Join names with commas, as in 2,5.');
     const notices: string[] = [];
     const failures: string[] = [];
-    const terminals = await sightings({
+    const options: ListOptions = {
       ...commonOptions(flags),
       target: operands[0],
       onNotice: (message) => notices.push(message),
       onHostError: (_, error) => failures.push(error.message),
-    });
+    };
+    // The table has no column for the state.
+    const terminals = await sightings(options, flags.json === true);
 
     if (flags.json) printJson(terminals.map(({ info }) => info));
     else if (terminals.length === 0) notices.push(...(failures.length > 0 ? [] : ['No terminal is open.']));

@@ -38,6 +38,7 @@ export function reasonOf(refusal: Refusal): string {
 export function gistOf(refusal: Refusal): string {
   if (refusal.rule === 'own-terminal') return 'your own terminal';
   if (refusal.rule === 'owner') return `belongs to uid ${refusal.id}`;
+  if (refusal.rule === 'no-process' || refusal.rule === 'no-leader') return 'no session in sight';
   if (!('pid' in refusal)) return reasonOf(refusal);
   const excess = 'kind' in refusal ? `has ${refusal.rule} ${refusal.id}` : describeExcess(refusal);
   return `${printable(refusal.command)} ${excess}`;

@@ -1,4 +1,4 @@
-import type { Terminal } from '../core/backend.ts';
+import type { ProcessTable, Terminal } from '../core/backend.ts';
 import { OnptsError, usageError } from '../core/errors.ts';
 import type { Standpoint } from '../core/inspection.ts';
 import { compareNames, parseTarget, type Target } from '../core/targets/target.ts';
@@ -10,17 +10,18 @@ import { overview, type Sighting } from './overview.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
 export async function list(options: ListOptions & Reach = {}): Promise<TerminalInfo[]> {
-  return (await sightings(options)).map(({ info }) => info);
+  return (await sightings(options, true)).map(({ info }) => info);
 }
 
-/** The same with the verdicts as data. */
-export async function sightings(options: ListOptions & Reach): Promise<Sighting[]> {
+/** The same with the verdicts as data. Unless `tellsEmpty`, a terminal with no session passes for empty. */
+export async function sightings(options: ListOptions & Reach, tellsEmpty: boolean): Promise<Sighting[]> {
   if (typeof options !== 'object') throw usageError('list takes an object of options, as in list({ target: "idle" }).');
   const target = options.target === undefined ? undefined : parseTarget(String(options.target));
 
   const outcomes = await onEachMachine(options, async (machine, local) => {
     const { standpoint, terminals } = await find(machine, target, local);
-    return overview(machine, standpoint, terminals.sort(compareNames), local);
+    const scan = scanEnough(machine, standpoint, terminals, tellsEmpty);
+    return overview(machine, standpoint, terminals.sort(compareNames), local, scan);
   });
   throwIfAborted(options.signal);
 
@@ -33,6 +34,24 @@ export async function sightings(options: ListOptions & Reach): Promise<Sighting[
     options.onHostError(host, error);
   }
   return outcomes.flatMap(({ value }) => value ?? []);
+}
+
+/**
+ * Finding holders takes a look at every descriptor of every process. Root needs them to judge for somebody else. Otherwise
+ * they only tell whether a terminal with no session is empty: root may type there either way, and nobody else may.
+ */
+async function scanEnough(
+  { backend, isRoot }: Machine,
+  { caller }: Standpoint,
+  terminals: Terminal[],
+  tellsEmpty: boolean,
+): Promise<ProcessTable> {
+  if (!isRoot || caller.uid === 0) {
+    const table = await backend.processes.scan({ terminals });
+    const withSession = new Set(table.entries.map(({ terminal }) => terminal));
+    if (!tellsEmpty || terminals.every(({ name }) => withSession.has(name))) return table;
+  }
+  return backend.processes.scan({ terminals, holders: true });
 }
 
 async function find(

@@ -17,20 +17,17 @@ export interface Sighting {
   verdict: Verdict;
 }
 
-/** What `list` and `show` say of these terminals. `scanned` includes the holders. */
+/** What `list` and `show` say of these terminals. */
 export async function overview(
   machine: Machine,
   standpoint: Standpoint,
   terminals: Terminal[],
   options: CommonOptions,
-  scanned?: ProcessTable,
+  scan: ProcessTable | Promise<ProcessTable>,
 ): Promise<Sighting[]> {
   const { backend, host } = machine;
   const owners = terminals.map(({ ownerUid }) => ownerUid);
-  const [table, nameOf] = await Promise.all([
-    scanned ?? scanEnough(machine, standpoint, terminals),
-    userNames(host, owners),
-  ]);
+  const [table, nameOf] = await Promise.all([scan, userNames(host, owners)]);
   const [activities, forecasts] = await Promise.all([
     survey(backend, terminals, table),
     inspect(standpoint, terminals, table),
@@ -64,20 +61,6 @@ export async function overview(
     };
     return { info, activity, verdict };
   });
-}
-
-/** Finding holders is costly. It is needed where this process judges for somebody else, or a terminal has no session. */
-async function scanEnough(
-  { backend, isRoot }: Machine,
-  { caller }: Standpoint,
-  terminals: Terminal[],
-): Promise<ProcessTable> {
-  if (!isRoot || caller.uid === 0) {
-    const table = await backend.processes.scan({ terminals });
-    const withSession = new Set(table.entries.map(({ terminal }) => terminal));
-    if (terminals.every(({ name }) => withSession.has(name))) return table;
-  }
-  return backend.processes.scan({ terminals, holders: true });
 }
 
 /**

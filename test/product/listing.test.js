@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { bash, fails, json, onpts, succeeds } from '../support/run.js';
+import { bash, fails, json, onpts, run, succeeds } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
 import { Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -44,6 +44,15 @@ privileged('list', [], () => {
       [terminals[1].foreground.args, terminals[3].foreground, terminals[3].cwd],
       [['sleep', '600'], null, null],
     );
+  });
+
+  it('tells a terminal with no session from an empty one, and lets no ordinary user type into either', async () => {
+    const [held] = [await Terminal.empty({ owner: 'alice' }), await Terminal.empty({ owner: 'alice' })];
+    const holder = run(['sh', '-c', `exec 3>${held.path}; echo open; exec sleep 600`], { user: 'alice' });
+    await until(() => holder.output.stdout);
+    const states = (await json(onpts(['list', '--json']))).map(({ state }) => state);
+    assert.deepEqual(states, ['busy', 'empty']);
+    assert.equal((await succeeds(onpts(['list'], { user: 'alice' }))).match(/no: no session in sight/g).length, 2);
   });
 
   it('is in numeric order, and ends quietly under head', async () => {
