@@ -8,9 +8,10 @@ import { HELPER_SCRIPT, launcherIn } from '../src/helper/locations.ts';
 import { HOSTS_AT_ONCE } from '../src/library/fleet.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInText } from '../src/setup/drop-in-text.ts';
-import { afterTest, cleanUp } from '../test/support/cleanup.js';
+import { cleanUp } from '../test/support/cleanup.js';
+import { tmux } from '../test/support/emulators.js';
 import { arbitraryBytes, MiB } from '../test/support/payload.js';
-import { bash, grant, run, succeeds } from '../test/support/run.js';
+import { bash, grant } from '../test/support/run.js';
 import { compiled, scratchDirectory, sudoRule } from '../test/support/sandbox.js';
 import { sshCommand } from '../test/support/sshd.js';
 import { Reader, Terminal } from '../test/support/terminal.js';
@@ -63,19 +64,46 @@ async function openTerminals(count) {
 
 const ROWS = {
   async start() {
-    const reader = await Reader.start();
-    const tmux = ['tmux', '-S', join(scratchDirectory(), 'socket')];
-    await succeeds(run([...tmux, 'new', '-d', 'cat >/dev/null']));
-    afterTest(() => run([...tmux, 'kill-server']));
-    const [ours, node, keys] = await alternately(
-      41,
-      timeOf(['onpts', reader.number, 'x']),
-      NODE,
-      timeOf([...tmux, 'send-keys', 'x', 'Enter']),
-    );
+    const reader = await Reader.start({ watched: false });
+    const times = await alternately(41, timeOf(['onpts', reader.number, 'x']), NODE);
     await reader.assertReceived('x\n'.repeat(41));
-    report('`onpts N x` as root', '`node -e 0`', [ours, node], 1.6);
-    report('the same', '`tmux send-keys`', [ours, keys]);
+    report('`onpts N x` as root', '`node -e 0`', times, 1.6);
+  },
+
+  async run() {
+    const shell = await Terminal.shell();
+    const times = await alternately(41, timeOf(['onpts', 'run', shell.number, 'true']), NODE);
+    report('`onpts run N true` as root, in bash', '`node -e 0`', times, 3);
+  },
+
+  async routes() {
+    const emulator = tmux('bob');
+    const reader = await Reader.start({ emulator });
+    const asBob = (...argv) => timeOf(argv, { user: 'bob' });
+    const client = ['tmux', '-S', emulator.socket];
+    const [master, pane, node, keys, paste] = await alternately(
+      41,
+      asBob('onpts', reader.number, 'x'),
+      asBob('onpts', '--via', 'tmux', reader.number, 'x'),
+      NODE,
+      asBob(...client, 'send-keys', 'x', 'Enter'),
+      asBob(...client, 'set-buffer', 'x\n', ';', 'paste-buffer', '-dr'),
+    );
+    assert.equal((await reader.allReceived()).toString(), 'x\nx\nx\rx\n'.repeat(41));
+    report("a user's `onpts N x` by `master`, the chooser included", '`node -e 0`', [master, node], 2);
+    report('the same by `tmux`', '`node -e 0`', [pane, node], 2.8);
+    report('the same', '`tmux send-keys`', [pane, keys]);
+    report('the same', '`tmux paste-buffer`', [pane, paste]);
+
+    const from = payloadFile(MiB);
+    const bulk = (...argv) => timeOf(argv, { user: 'bob', from });
+    const [byMaster, byTmux, pasted] = await alternately(
+      5,
+      ...['master', 'tmux'].map((via) => bulk('onpts', '--via', via, reader.number)),
+      bulk(...client, 'load-buffer', '-', ';', 'paste-buffer', '-dr'),
+    );
+    report("a user's 1 MiB by `master`", '`tmux paste-buffer`', [byMaster, pasted]);
+    report('the same by `tmux`', '`tmux paste-buffer`', [byTmux, pasted]);
   },
 
   async helper() {
@@ -88,21 +116,25 @@ const ROWS = {
       timeOf(emptyRoute('alice'), { user: 'alice' }),
     );
     await reader.assertReceived('x\n'.repeat(41));
-    report('the same through the helper', '`node -e 0`', [ours, node], 3.5);
+    report("a user's `onpts N x` by `helper`", '`node -e 0`', [ours, node], 3.5);
     report('that route with no onpts in it', '`node -e 0`', [route, node]);
   },
 
   async bulk() {
     const from = payloadFile(MiB);
-    const ours = async () => {
-      const reader = await Reader.start({ watched: false });
-      const { wallMs } = await measure(['onpts', reader.number], { from });
-      await reader.assertReceived(arbitraryBytes(MiB));
-      return wallMs;
-    };
+    const ours =
+      (...options) =>
+      async () => {
+        const reader = await Reader.start({ watched: false });
+        const { wallMs } = await measure(['onpts', ...options, reader.number], { from });
+        await reader.assertReceived(arbitraryBytes(MiB));
+        return wallMs;
+      };
     const bare = async () =>
       (await measure([compiled('bench/bare-loop.c'), (await Reader.start({ watched: false })).path], { from })).wallMs;
-    report('1 MiB to a fast reader', 'a bare C loop', await alternately(11, ours, bare), 1.25);
+    const [chosen, injected, floor] = await alternately(11, ours(), ours('--via', 'root'), bare);
+    report("1 MiB as root, by the chooser's route", 'a bare C loop of TIOCSTI', [chosen, floor], 0.25);
+    report('1 MiB by `--via root`', 'the same loop', [injected, floor], 1.25);
   },
 
   async crowd() {
@@ -123,6 +155,15 @@ const ROWS = {
       await alternately(15, send, timeOf(['fuser', '-s', reader.path])),
       1.25,
     );
+    await Terminal.empty({ watched: false });
+    const [table, json, all] = await alternately(
+      15,
+      timeOf(['onpts', 'list']),
+      timeOf(['onpts', 'list', '--json']),
+      ps,
+    );
+    report('`onpts list`, the same and a pty with no session', 'the same `ps`', [table, all], 1);
+    report('the same with `--json`', 'the same `ps`', [json, all]);
   },
 
   async terminals() {
@@ -142,15 +183,13 @@ const ROWS = {
 
   async memory() {
     await grant('alice');
-    const reader = await Reader.start({ user: 'alice', program: 'cat >/dev/null', watched: false });
-    for (const [user, route] of [
-      ['root', 'as root'],
-      ['alice', 'through the helper'],
-    ]) {
+    const reader = await Reader.start({ emulator: tmux('alice'), program: 'cat >/dev/null' });
+    for (const via of ['root', 'helper', 'master', 'tmux']) {
+      const user = via === 'root' ? 'root' : 'alice';
       const peaks = [50, 1]
         .map((size) => payloadFile(size * MiB))
-        .map((from) => async () => (await measure(['onpts', reader.number], { from, user })).peakMiB);
-      report(`peak memory piping 50 MiB, ${route}`, 'piping 1 MiB', await alternately(1, ...peaks), 1.2, 'MiB');
+        .map((from) => async () => (await measure(['onpts', '--via', via, reader.number], { from, user })).peakMiB);
+      report(`peak memory piping 50 MiB by \`${via}\``, 'piping 1 MiB', await alternately(1, ...peaks), 1.2, 'MiB');
     }
   },
 
