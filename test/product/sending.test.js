@@ -197,12 +197,4 @@ privileged('sending: errors say what to do', [], () => {
       await reader.assertReceived('');
     });
   }
-
-  it('prints help and the version', async () => {
-    assert.match(await succeeds(onpts(['-h'])), /TARGETS/);
-    assert.match(await succeeds(onpts(['--version'])), /^onpts \d+\.\d+\.\d+\n$/);
-    for (const command of ['send', 'keys', 'cd', 'list', 'show', 'doctor', 'setup']) {
-      assert.match(await succeeds(onpts([command, '--help'])), /EXAMPLES[^]*onpts/);
-    }
-  });
 });

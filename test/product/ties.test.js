@@ -21,7 +21,7 @@ const RELAY = `$| = 1; my ($unlocked, $number) = (pack('i', 0), pack('i', 0));
   print '/dev/pts/', unpack('i', $number), "\\n";
   syswrite MASTER, $_ while sysread STDIN, $_, 4096`;
 
-privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl'], () => {
+privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () => {
   beforeEach(() => grant('alice'));
 
   describe('in Konsole', () => {
@@ -154,6 +154,24 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl'], () => {
     const inside = ['unshare', '--pid', '--fork', '--kill-child', '--mount-proc', ...as('alice', ['sh', '-c', script])];
     await fails(run(inside), 1, /^Permission denied.*no session leader is visible/);
     await reader.assertReceived('');
+  });
+
+  describe('what is refused by design, and the way round', () => {
+    for (const [command, reason] of [
+      ['ssh-agent bash --norc', /\(ssh-agent\) has saved gid/],
+      ['newgrp staff', /\(newgrp\) has \w+ uid 0/],
+      ['eval "$(ssh-agent)"', null],
+    ]) {
+      it(`${reason ? 'refuses' : 'allows'} a shell after ${command}`, async () => {
+        const shell = await Terminal.shell('bash', { user: 'alice' });
+        afterTest(() => processes().forEach(({ pid, command }) => command === 'ssh-agent' && kill(pid)));
+        shell.press(`${command}\necho in $((6*7))\n`);
+        await shell.shows('in 42');
+        const sending = alice([shell.number, 'echo typed $((6*7))']);
+        if (reason) await fails(sending, 1, reason).then(() => shell.assertNeverShows('typed'));
+        else await succeedsQuietly(sending).then(() => shell.shows('typed 42'));
+      });
+    }
   });
 
   describe('a process whose descriptors are withheld from root', () => {

@@ -39,7 +39,10 @@ export default class Summary extends Spec {
 
   constructor(runner, options) {
     super(runner, options);
-    runner.removeAllListeners('pending');
+    for (const event of ['suite', 'suite end', 'pending']) {
+      const print = runner.listeners(event).at(-1);
+      runner.off(event, print).on(event, (subject) => subject.isPending() || print(subject));
+    }
     runner.on('pending', (test) => {
       let suite = test;
       while (suite && !suite.needs) suite = suite.parent;
