@@ -8,14 +8,14 @@ import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/layout.ts';
 import { loadCommands } from './commands.js';
 
 const DESCRIPTION = [
-  'onpts types into a terminal that is already running, as if at its keyboard. Every byte arrives, in order, or the exit status says how many did.',
+  'onpts types into a terminal that is already running, as if at its keyboard. Every byte arrives, in order, or the exit status says how many did. The exception is a terminal in line mode that already holds a long unfinished line, which the kernel hides.',
   'Selectors never match your own terminal. If cmd:, cwd: or file: matches several, onpts lists them and types nothing, unless --each is given. A terminal in line mode with echo off is taken for a password prompt: selectors and comma lists skip it.',
 ];
 
 const SECURITY = [
-  'Nobody types into their own terminal. Root may type into any other. Anyone else must own the terminal, and every process that has it as controlling terminal, holds it open or descends from one that does must have their user and group ids, no other group and no extra privilege. When in doubt, onpts refuses. The check is repeated while it types.',
-  'Nothing is setuid and there is no daemon. Ordinary users type through a helper that sudo runs. It logs each send and refusal to syslog (auth), and never the text.',
-  'No such check sees a cached sudo password on the target, an ssh, docker or tmux client that relays keys to a root shell, or typed-ahead bytes that a later program reads. On HP-UX it does not see saved ids, supplementary groups or privileges.',
+  'Nobody types into their own terminal. Root may type into any other. Anyone else must own the terminal, and every process that can receive what is typed there must have their user id, only their groups and no extra privilege. That is whoever has it as controlling terminal, holds it open, descends from one that does, or is behind a relay that runs there. When in doubt about this terminal, onpts refuses. The check is repeated while it types.',
+  'Nothing is setuid and there is no daemon. The routes master and tmux use only the access that the caller has. Other terminals of ordinary users take a helper that sudo runs. It writes a record to syslog before the first byte, and never the text.',
+  'No check sees a cached sudo password on the target, an ssh or docker client whose far end is a root shell, or typed-ahead bytes that a later program reads. Without the helper none sees a root process that only holds the terminal open. On HP-UX none sees saved ids, supplementary groups or privileges.',
 ];
 
 const ENVIRONMENT = [
