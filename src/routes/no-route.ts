@@ -1,5 +1,6 @@
 import type { Backend } from '../core/backend.ts';
 import { OnptsError, type RouteName } from '../core/errors.ts';
+import { isRootUnmapped } from './helper/sandbox.ts';
 import { explained } from './helper/unavailable.ts';
 import { NoPane } from './tmux/tmux.ts';
 
@@ -22,9 +23,9 @@ export async function noRouteError(backend: Backend, obstacles: Map<RouteName, O
 
 async function explain(backend: Backend, first: OnptsError, sudo: OnptsError | undefined): Promise<OnptsError> {
   if (first.code !== 'NOT_SET_UP') return explained(first);
-  // In a container or a zone, no set-up would help.
+  // In a container or a zone, no set-up would help. A service's sandbox only looks like one.
   const kernel = await backend.injector.obstacle();
-  if (kernel) return kernel;
+  if (kernel && !(await isRootUnmapped(backend.host))) return kernel;
   if (!sudo || sudo === first) return explained(first);
   if (sudo.code !== 'NOT_SET_UP') return sudo;
   const remedy = backend.platform === 'hpux' ? '' : ', or run "sudo onpts setup" there';

@@ -1,4 +1,5 @@
 // The texts that `onpts setup` and the packages give to sudo, and how they are read back.
+import { printable } from '../core/text.ts';
 import type { Grantee } from './grantees.ts';
 
 /** What undoes a site's Defaults that would log the text or stop the helper. sudo-rs rejects them, and needs none. */
@@ -43,7 +44,7 @@ function grantLine(launcher: string, grantee: Grantee): string {
   const { kind, name, id } = grantee;
   const prefix = kind === 'group' ? '%' : '';
   // The closing quote keeps a backslash at the end of the name from continuing the line.
-  if (id !== undefined) return `"${prefix}#${id}" ${rule} # "${name}"`;
+  if (id !== undefined) return `"${prefix}#${id}" ${rule} # "${printable(name)}"`;
   // Quotes keep sudoers from taking a name for an alias or for one of its own words.
   return /^(?!sudoedit$|sha\d+$)[a-z_][a-z0-9_-]*$/.test(name)
     ? `${prefix}${name} ${rule}`

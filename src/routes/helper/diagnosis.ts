@@ -18,8 +18,7 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   // With two helpers, being refused one of them says the least.
   const failure =
     failures.find(({ isOutdated }) => isOutdated) ?? failures.find(({ said }) => !isRefusal(said)) ?? failures[0];
-  if (!failure)
-    return `Typing into another terminal takes root, and onpts is not set up here.\nRun this once: ${setup}`;
+  if (!failure) return `The helper, which lets an ordinary user type, is not set up here.\nRun this once: ${setup}`;
 
   const { sudo, launcher, said } = failure;
   const isPackaged = launcher === launcherIn(PACKAGE_DIRECTORY);

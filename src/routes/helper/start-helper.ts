@@ -59,7 +59,7 @@ async function tryLauncher(
   await replies.return();
   if (reply?.kind !== 'refused') return { sudo, launcher, isOutdated: Boolean(reply), said: channel.diagnostics() };
   const { code, message } = reply.error;
-  // Before its hello a helper finds fault only with the way in which sudo started it.
-  if (code !== 'BAD_REQUEST' && code !== 'HELPER_OUTDATED') throw new OnptsError(code, message);
+  // Before its hello, these mean that sudo started it wrongly or that its installation is damaged.
+  if (!['BAD_REQUEST', 'SYSTEM_ERROR', 'HELPER_OUTDATED'].includes(code)) throw new OnptsError(code, message);
   return { sudo, launcher, isOutdated: code === 'HELPER_OUTDATED', said: message };
 }
