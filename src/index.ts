@@ -1,14 +1,16 @@
 // The whole public interface.
 import type { SendResult } from './core/errors.ts';
+import { cd as changeDirectory } from './library/cd.ts';
+import { keys as pressKeys } from './library/keys.ts';
 import { list as listTerminals } from './library/list.ts';
-import type { ListOptions, SendOptions } from './library/options.ts';
+import type { KeysOptions, ListOptions, SendOptions, TypingOptions as CdOptions } from './library/options.ts';
 import { run as runCommand } from './library/run.ts';
 import type { RunOptions, RunResult } from './library/run/types.ts';
 import { send as sendText } from './library/send.ts';
 import type { TerminalInfo } from './library/terminal-info.ts';
 
 export { OnptsError, type ErrorCode, type SendResult } from './core/errors.ts';
-export type { ListOptions, RunOptions, RunResult, SendOptions, TerminalInfo };
+export type { CdOptions, KeysOptions, ListOptions, RunOptions, RunResult, SendOptions, TerminalInfo };
 
 /** The terminals in use, in numeric order, with what runs there and whether the caller may type. */
 export const list: (options?: ListOptions) => Promise<TerminalInfo[]> = listTerminals;
@@ -32,3 +34,17 @@ export const run: (
   command: string | Uint8Array,
   options?: RunOptions,
 ) => Promise<{ results: RunResult[] }> = runCommand;
+
+/** Presses named keys, such as `C-c` and `Down`. It resolves and rejects as `send` does. */
+export const keys: (
+  target: string | number,
+  names: string[],
+  options?: KeysOptions,
+) => Promise<{ results: SendResult[] }> = pressKeys;
+
+/** Moves shells at their prompts to `directory`, or to the current one. It resolves and rejects as `send` does. */
+export const cd: (
+  target: string | number,
+  directory?: string,
+  options?: CdOptions,
+) => Promise<{ results: SendResult[] }> = changeDirectory;

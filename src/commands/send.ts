@@ -15,12 +15,23 @@ export default defineCommand({
     ['onpts 2 whoami', 'Run a command in the shell on pts/2.'],
     ["onpts file:notes.txt $'\\e:wqa'", 'Save and close the vim that has notes.txt open.'],
     ['pwd | onpts -n 2 "cd "', 'Type a word, and then what is piped in.'],
+    ['onpts --when idle 2 whoami', 'Wait for the prompt, and then type.'],
     ['onpts --wait --timeout 60 2 make', 'Run a command, and return when it has finished.'],
   ],
   options: {
     'no-newline': { char: 'n', summary: 'Type no line feed after TEXT.' },
     enter: { summary: 'End with the Enter key (CR), a moment after the text was read, for full-screen programs.' },
     'no-stdin': { summary: 'Leave standard input alone, as in a "while read" loop or under ssh.' },
+    file: {
+      value: 'PATH',
+      summary:
+        'Type this text file instead of standard input, as it was meant, however it was saved. - is standard input.',
+    },
+    encoding: {
+      value: 'NAME',
+      choices: ['windows-1252', 'windows-1251', 'iso-8859-15', 'cp850', 'macintosh', 'shift_jis', 'gbk', 'euc-kr'],
+      summary: 'The encoding of that file, if it is not Unicode.',
+    },
     paste: { summary: 'Wrap TEXT and standard input in one bracketed paste.' },
     clear: { summary: 'Discard a half-typed line first.' },
     ...KEYBOARD_OPTIONS,
@@ -30,11 +41,22 @@ export default defineCommand({
   exitStatuses: TYPING_EXIT_STATUSES,
 
   perform(flags, [target, ...words]) {
-    const { enter, paste, clear } = flags;
-    const stdin = flags['no-stdin'] ? undefined : standardInput();
+    const { enter, paste, clear, encoding } = flags;
+    // Where standard input is a socket, it cannot be opened by that name.
+    const file = flags.file === '/dev/stdin' ? '-' : flags.file;
+    const stdin = flags['no-stdin'] || (file ?? '-') !== '-' ? undefined : standardInput();
     const text = words.length > 0 ? words.join(' ') : null;
     return performTyping(flags, target, (aim, options) =>
-      send(aim, text, { ...options, input: stdin?.chunks, newline: !flags['no-newline'], enter, paste, clear }),
+      send(aim, text, {
+        ...options,
+        input: stdin?.chunks,
+        newline: !flags['no-newline'],
+        enter,
+        paste,
+        clear,
+        file,
+        encoding,
+      }),
     ).finally(() => stdin?.close());
   },
 });

@@ -10,7 +10,7 @@ export interface ProcessDetails {
 export interface Probe {
   /** The real path of its program file. */
   executable(): Promise<string | null>;
-  /** The file names of its shared libraries. */
+  /** The names of the files that it has mapped, such as its shared libraries. */
   libraries(): Promise<string[] | null>;
   /** The TERM that it was started with. */
   terminalType(): Promise<string | null>;

@@ -18,11 +18,17 @@ const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish']);
 const OPTIONS_WITH_VALUE = new Set(['-o', '+o', '-O', '+O', '--rcfile', '--init-file', '--init-command']);
 /** To other shells and to interpreters these letters are switches. */
 const FISH_OPTIONS_WITH_VALUE = new Set(['-C', '-d', '-f', '-p']);
+const INTERPRETER = /^(python|pypy|perl|ruby|node|nodejs|php|lua|luajit|tclsh|wish|expect|Rscript)[\d.]*$/;
 const LF = 0x0a;
 const CR = 0x0d;
 
 export function shellFamily({ command }: Pick<Program, 'command'>): ShellFamily | undefined {
   return SHELLS.get(command);
+}
+
+/** `python` for python3.11. */
+export function interpreterIn(command: string): string | undefined {
+  return INTERPRETER.exec(command)?.[1];
 }
 
 /** A shell that takes its commands from the terminal, and not from a script. */
@@ -60,24 +66,6 @@ export function awaitsInput({ state, blockage }: Program): boolean {
 
 export async function withBlockage(program: Program): Promise<Program> {
   return program.blockage === undefined ? { ...program, blockage: (await program.probe?.blockage()) ?? null } : program;
-}
-
-/** How a program deals with the keyboard, going by the libraries that it has loaded. */
-export interface Keyboard {
-  /** readline or libedit. */
-  lineEditor: boolean;
-  /** It looks its keys up in terminfo, and not merely on behalf of a line editor. */
-  terminfo: boolean;
-}
-
-/** Null where the system does not say. */
-export async function keyboardOf({ probe }: Program): Promise<Keyboard | null> {
-  const libraries = await probe?.libraries();
-  if (!libraries) return null;
-  const uses = (name: RegExp): boolean => libraries.some((library) => name.test(library));
-  const lineEditor = uses(/^lib(readline|edit)\b/);
-  const terminfo = uses(/^lib(n?curses|slang)/) || (!lineEditor && uses(/^lib(tinfo|terminfo|termcap|unibilium)/));
-  return { lineEditor, terminfo };
 }
 
 /** The script of a shell or an interpreter. */

@@ -9,11 +9,12 @@ import type { TypingOptions } from './options.ts';
 import { typeInto, type Typed } from './typing.ts';
 
 export async function cd(
-  target: string,
-  directory: string | undefined,
+  target: string | number,
+  directory?: string,
   options: TypingOptions & Reach = {},
 ): Promise<Typed> {
-  const wanted = directory ?? here();
+  const wanted: unknown = directory ?? here();
+  if (typeof wanted !== 'string') throw usageError('The directory must be a string.');
   return typeInto(target, async ({ host }) => cdPlan(await absolutePath(host, wanted)), options);
 }
 

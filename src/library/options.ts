@@ -14,9 +14,9 @@ export interface CommonOptions {
 }
 
 export interface TypingOptions extends CommonOptions {
-  /** Type only if this program is in the foreground. */
+  /** Type only if this program would get the keys. */
   expect?: string;
-  /** Type only once a shell is at its prompt, or once that program is in the foreground. */
+  /** Type only once a shell is at its prompt, or once that program would get the keys. */
   when?: 'idle' | `cmd:${string}`;
   /** Resolve when the command typed has finished. */
   wait?: boolean;
@@ -37,6 +37,10 @@ export interface TypingOptions extends CommonOptions {
 export interface SendOptions extends TypingOptions {
   /** Typed after the text, as it arrives. */
   input?: Input;
+  /** A text file to type after the text, however it was saved. `-` takes `input` for that file. */
+  file?: string;
+  /** The file's encoding, where it is not Unicode. */
+  encoding?: string;
   /** False for no LF after the text. */
   newline?: boolean;
   /** End with the Enter key (CR) instead of LF. */
@@ -45,6 +49,11 @@ export interface SendOptions extends TypingOptions {
   paste?: boolean;
   /** Discard a half-typed line first. */
   clear?: boolean;
+}
+
+export interface KeysOptions extends TypingOptions {
+  /** The form of the arrows, Home and End. By default it is the one that the program expects. */
+  cursorKeys?: 'auto' | 'normal' | 'application';
 }
 
 export type Input = string | Uint8Array | AsyncIterable<string | Uint8Array>;

@@ -11,6 +11,11 @@ export async function send(
   options: SendOptions & Reach = {},
 ): Promise<Typed> {
   const bytes = text === undefined || text === null ? null : toBytes(text);
+  if (options.file !== undefined || options.encoding !== undefined) {
+    const file = await (await import('./text-file/read.ts')).readTextFile(options);
+    const plan = textPlan(bytes, options, file);
+    return typeInto(target, () => plan, { ...options, input: undefined });
+  }
   if (!bytes && options.input === undefined && !options.enter && !options.clear && !options.dryRun) {
     throw usageError('There is nothing to type. Give some text after the target, or pipe it in.');
   }

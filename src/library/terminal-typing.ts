@@ -95,7 +95,17 @@ export class TerminalTyping {
     const delayMs = dryRun ? 0 : (this.#options.delayMs ?? 0);
     const patience = { timeoutMs, signal, onNotice };
     const input = readInput();
-    const stage: Stage = { backend, terminalName: terminal.name, state, delayMs, activity, look, input, ...patience };
+    const stage: Stage = {
+      ...patience,
+      backend,
+      terminalName: terminal.name,
+      state,
+      delayMs,
+      isDryRun: dryRun,
+      activity,
+      look,
+      input,
+    };
     await enforceGuards(stage, { namedAlone: target.kind === 'names' && !target.isList, force, expect });
     if (wait) {
       const { CommandWatch } = await import('../core/typing/await-command.ts');

@@ -95,6 +95,13 @@ privileged('cd', [...Object.keys(SHELLS), 'vim'], () => {
     await shell.shows(`${top}/link/inner`);
   });
 
+  it('stays out of a history that ignores lines with a leading space', async () => {
+    const shell = await Terminal.shell('bash', { env: { HISTCONTROL: 'ignoreboth' } });
+    await succeedsQuietly(onpts(['cd', '--wait', shell.number, '/usr']));
+    shell.press('echo "in $PWD: $(history | grep -c "c[d] ")"\n');
+    await shell.shows('in /usr: 0');
+  });
+
   it('types nothing for a directory that is none', async () => {
     const cwd = scratchDirectory();
     writeFileSync(join(cwd, 'file'), '');

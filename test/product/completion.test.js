@@ -24,6 +24,9 @@ privileged('completion', Object.keys(ENABLE), () => {
         ['doc', 'doctor'],
         ['--no-st', '--no-stdin'],
         ['keys 0 Esc', 'keys 0 Escape'],
+        ['--when id', '--when idle'],
+        ['keys --cursor-keys app', 'keys --cursor-keys application'],
+        ['--file /proc/upti', '--file /proc/uptime'],
         ['cmd:sl', 'cmd:sleep'],
       ]) {
         shell.press(`onpts ${typed}\t\n`);

@@ -3,13 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { afterTest } from '../support/cleanup.js';
 import { grant, run, succeeds } from '../support/run.js';
 import { privileged, PROJECT, SANDBOX } from '../support/sandbox.js';
-import { Reader } from '../support/terminal.js';
+import { directoryOf, Reader, Terminal } from '../support/terminal.js';
 
 const cwd = `${SANDBOX}/onpts`;
 
 /** Runs a module against the installed package. Whatever the library printed would spoil its JSON. */
 async function evaluate(body, user) {
-  const source = `import * as onpts from 'onpts'; console.log(JSON.stringify(await (async ({ list, send, OnptsError }) => { ${body} })(onpts)))`;
+  const source = `import * as onpts from 'onpts'; console.log(JSON.stringify(await (async ({ list, send, keys, cd, OnptsError }) => { ${body} })(onpts)))`;
   const { status, stdout, stderr } = await run(['node', '--input-type=module', '-e', source], { cwd, user });
   assert.deepEqual([status, stderr], [0, '']);
   return JSON.parse(stdout);
@@ -17,7 +17,7 @@ async function evaluate(body, user) {
 
 privileged('the library', ['sudo'], () => {
   it('exports little, and holds no oclif', async () => {
-    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'list', 'run', 'send']);
+    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'cd', 'keys', 'list', 'run', 'send']);
     assert.doesNotMatch(readFileSync(`${cwd}/node_modules/onpts/dist/index.js`, 'utf8'), /oclif/);
   });
 
@@ -49,11 +49,29 @@ privileged('the library', ['sudo'], () => {
     });
   }
 
+  it('presses keys, moves a shell and types a file', async () => {
+    const [reader, shell] = [await Reader.start(), await Terminal.shell()];
+    const body = `await keys(0, ['Down', 'C-a'], { cursorKeys: 'application' });
+      await send(0, null, { file: '-', input: Uint8Array.of(0x80), encoding: 'windows-1252' });
+      return (await cd(1, '/usr', { when: 'idle', wait: true, via: 'root' })).results[0].route`;
+    assert.equal(await evaluate(body), 'root');
+    await reader.assertReceived('\x1bOB\x01€\n');
+    assert.equal(directoryOf(shell.leader.pid).toString(), '/usr');
+  });
+
   it('rejects bad calls with a code, and types nothing', async () => {
     const reader = await Reader.start();
-    const body = `const calls = [send(9, 'x'), send('what', 'x'), send(0, 5), send(0, 'x', { timeoutMs: -1 }), send(0, 'x', { signal: AbortSignal.abort() }), list('all')];
+    const body = `const calls = [send(9, 'x'), send('what', 'x'), send(0, 5), send(0, 'x', { timeoutMs: -1 }), send(0, 'x', { signal: AbortSignal.abort() }), list('all'),
+      keys(0, 'Up'), cd(0, { wait: true }), send(0, null, { file: 3 }), send(0, null, { file: '/etc/passwd', input: 'x' })];
       return Promise.all(calls.map((call) => call.catch(({ code }) => code)))`;
-    assert.deepEqual(await evaluate(body), ['NO_SUCH_TERMINAL', 'USAGE', 'USAGE', 'USAGE', 'INTERRUPTED', 'USAGE']);
+    assert.deepEqual(await evaluate(body), [
+      'NO_SUCH_TERMINAL',
+      'USAGE',
+      'USAGE',
+      'USAGE',
+      'INTERRUPTED',
+      ...Array(5).fill('USAGE'),
+    ]);
     await reader.assertReceived('');
   });
 
@@ -66,9 +84,13 @@ privileged('the library', ['sudo'], () => {
   });
 
   it('has types that accept a right call and reject a wrong one', async () => {
-    const source = `import { list, send, type TerminalInfo } from 'onpts';
+    const source = `import { cd, keys, list, send, type TerminalInfo } from 'onpts';
       const terminals: TerminalInfo[] = await list({ target: 'idle' });
       export const count: number | undefined = (await send(2, terminals[0]?.name, { wait: true })).results[0]?.bytesTyped;
+      await keys(2, ['Down'], { cursorKeys: 'application', when: 'cmd:htop' });
+      await cd('idle', undefined, { via: 'tmux' });
+      // @ts-expect-error
+      await keys(2, ['Down'], { when: 'busy' });
       // @ts-expect-error
       await send(2, 'text', { wait: 'yes' });`;
     writeFileSync(`${cwd}/consumer.mts`, source);

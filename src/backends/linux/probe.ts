@@ -15,7 +15,7 @@ export function probeOf(host: Host, pid: number): Probe {
   return {
     executable: async () =>
       (await host.readLinks([`/proc/${pid}/exe`]))[0]?.value?.replace(/ \(deleted\)$/, '') ?? null,
-    libraries: async () => (await read('maps'))?.match(/(?<=\/)lib[^/\n]*\.so[^/\s]*/g) ?? null,
+    libraries: async () => (await read('maps'))?.match(/(?<=\/)[^/\n]+$/gm) ?? null,
     terminalType: async () => /(?:^|\0)TERM=([^\0]*)/.exec((await read('environ')) ?? '')?.[1] ?? null,
     blockage: () => blockageOf(host, pid),
     outlets: (terminalPath) => outletsOf(host, pid, terminalPath),

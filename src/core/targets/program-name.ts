@@ -1,8 +1,7 @@
 import type { Host } from '../host.ts';
-import { firstOperand, shellFamily, type Program } from '../programs.ts';
+import { firstOperand, interpreterIn, shellFamily, type Program } from '../programs.ts';
 import { baseName } from '../text.ts';
 
-const INTERPRETER = /^(python|pypy|perl|ruby|node|nodejs|php|lua|luajit|tclsh|wish|expect|Rscript)[\d.]*$/;
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin:/usr/local/sbin:/usr/sbin:/sbin';
 
 /** A name that a user has for a program, as in `cmd:vim`. */
@@ -19,7 +18,7 @@ export class ProgramName {
   /** The name of its process, of the command that started it, of its script, or of its executable. */
   async fits(program: Program): Promise<boolean> {
     const started = startedAs(program);
-    const interpreter = INTERPRETER.exec(started)?.[1];
+    const interpreter = interpreterIn(started);
     if ([program.command, started, interpreter].includes(this.text) || this.isScriptOf(program)) return true;
 
     const executable = await program.probe?.executable();
@@ -34,7 +33,7 @@ export class ProgramName {
   isScriptOf(program: Program): boolean {
     const started = startedAs(program);
     const script = firstOperand(program);
-    const runsScripts = shellFamily({ command: started }) !== undefined || INTERPRETER.test(started);
+    const runsScripts = (shellFamily({ command: started }) ?? interpreterIn(started)) !== undefined;
     return runsScripts && script !== undefined && [script, baseName(script)].includes(this.text);
   }
 

@@ -1,4 +1,5 @@
-import { keyboardOf, shellFamily, type Program } from '../programs.ts';
+import { keyboardOf } from '../keyboard.ts';
+import { shellFamily, type Program } from '../programs.ts';
 import { describeForeground, examine, type Activity } from '../survey.ts';
 import { printable } from '../text.ts';
 import type { ProgramName } from './program-name.ts';

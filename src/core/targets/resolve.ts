@@ -14,6 +14,9 @@ export interface Resolution {
 
 export type { Aim };
 
+/** The BSD style, which HP-UX has, is a small letter and a number. Consoles and serial lines are named otherwise. */
+const PTY_NAME = /^(pts\/|pty\/|tty[a-z][\da-f]+$)/;
+
 /** The one way from a target to terminals. `standAmong` finds out which of them the caller sits at. */
 export async function resolve(
   backend: Backend,
@@ -53,10 +56,17 @@ async function findNamed(backend: Backend, spellings: string[]): Promise<Omit<Re
 
   const existing = (await backend.naming.list()).sort(compareNames).map(({ name }) => name);
   const hint = existing.length > 0 ? `These exist: ${abridge(existing)}.` : 'None is open.';
-  const noSuch = (names: string): OnptsError =>
-    new OnptsError('NO_SUCH_TERMINAL', `No such terminal: ${names}. ${hint}`);
-  if (terminals.length === 0) throw noSuch(absent.join(', '));
-  return { terminals, missing: absent.map((name) => ({ name, error: noSuch(name) })) };
+  const errorFor = (names: string[]): OnptsError => {
+    const others = names.filter((name) => !PTY_NAME.test(name));
+    return others.length === 0
+      ? new OnptsError('NO_SUCH_TERMINAL', `No such terminal: ${names.join(', ')}. ${hint}`)
+      : new OnptsError(
+          'UNSUPPORTED',
+          `Only ptys can be targets, not ${others.join(', ')}. ${hint}\nOn a console or a serial line, start the program inside tmux or screen.`,
+        );
+  };
+  if (terminals.length === 0) throw errorFor(absent);
+  return { terminals, missing: absent.map((name) => ({ name, error: errorFor([name]) })) };
 }
 
 async function ambiguityError(backend: Backend, target: Target, terminals: Terminal[]): Promise<OnptsError> {

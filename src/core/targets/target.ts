@@ -19,10 +19,10 @@ export interface Aim {
 export const TARGET_FORMS = '2, pts/2, 2,5,7, cmd:NAME, pid:PID, cwd:DIR, file:PATH, all or idle';
 
 /** Only the shape of a name: each backend knows which ones its Unix has. */
-const NAME = /^(\d+|(\/dev\/)?(pts\/\w+|(pty\/)?tty\w+))$/;
+const NAME = /^(\d+|console|pts\/\w+|(pty\/)?tty\w+|\/dev\/[\w/]+)$/;
 
 export function looksLikeTarget(text: string): boolean {
-  return /^(all$|idle$|\d|\w+:|\/dev\/|pt[sy]\/|tty\w)/.test(text);
+  return /^(all$|idle$|console\b|\d|\w+:|\/dev\/|pt[sy]\/|tty\w)/.test(text);
 }
 
 export function parseTarget(text: string): Target {

@@ -1,7 +1,8 @@
 import type { Backend } from '../backend.ts';
 import type { Patience } from '../delivery/typist.ts';
 import { OnptsError } from '../errors.ts';
-import { awaitsInput, isInteractiveShell, isLineEditing, keyboardOf, shellFamily, type Program } from '../programs.ts';
+import { keyboardOf } from '../keyboard.ts';
+import { awaitsInput, isInteractiveShell, isLineEditing, shellFamily, type Program } from '../programs.ts';
 import { examine, programsOf, type Activity } from '../survey.ts';
 import { foregroundUnknownError } from '../targets/target.ts';
 import { printable } from '../text.ts';
@@ -127,7 +128,7 @@ export class CommandWatch {
     if (asking.blockage?.inSideThread) return `${asking.command} reads in one thread and may work in another`;
     const isEditing = modes !== undefined && isLineEditing(modes) && modes.signals.length > 0;
     if (!asking.blockage && !isEditing) return `this system does not show what ${asking.command} waits for`;
-    return (endsLine && (await keyboardOf(asking))?.lineEditor ? this.#asksForMore(asking) : undefined) ?? FINISHED;
+    return (endsLine && (await keyboardOf(asking)).lineEditor ? this.#asksForMore(asking) : undefined) ?? FINISHED;
   }
 
   /** A prompt for the rest of a command, or one of `read`, runs the same code as the first prompt, from further down. */

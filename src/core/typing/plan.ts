@@ -23,6 +23,8 @@ export interface Stage extends Patience {
   state: QueueState;
   /** The pause between characters or keys. */
   delayMs: number;
+  /** Nothing will be typed, so nothing that typing would bring about is worth waiting for. */
+  isDryRun?: boolean;
   /** What runs there, as of the first call. It costs a scan of all processes. */
   activity(): Promise<Activity>;
   /** What runs there now. */

@@ -1,4 +1,5 @@
-import { keyboardOf, type Program } from '../programs.ts';
+import { keyboardOf } from '../keyboard.ts';
+import type { Program } from '../programs.ts';
 import type { Activity } from '../survey.ts';
 
 /**
@@ -12,7 +13,7 @@ export async function relayIn({ foreground, queue, terminal }: Activity): Promis
     if (outlets.includes('terminal')) return program;
     // A client such as psql is no relay: it leaves its line editor until the server has answered.
     const isEditing = queue && !queue.modes.lineMode && queue.modes.signals.length > 0;
-    if (outlets.includes('socket') && !(isEditing && (await keyboardOf(program))?.lineEditor)) return program;
+    if (outlets.includes('socket') && !(isEditing && (await keyboardOf(program)).lineEditor)) return program;
   }
   return undefined;
 }

@@ -20,12 +20,13 @@ const CR = Buffer.from('\r');
 /** Programs take an Enter that follows text more closely for part of a paste. */
 const BEFORE_ENTER_MS = 120;
 
-export function textPlan(text: Buffer | null, options: TextOptions): Plan {
+/** `file` is the text of a file, which takes the place of the input. */
+export function textPlan(text: Buffer | null, options: TextOptions, file?: string): Plan {
   if (text && options.paste) assertPasteable(text);
   const lineBreak = text && options.newline !== false && !options.enter ? LF : NOTHING;
 
   const plan: Plan = async function* (stage) {
-    const input = chunksOf(stage, !text || options.paste === true);
+    const input = file === undefined ? pipedChunks(stage, text, options) : fileChunks(stage, file, options);
     const chunks = options.paste
       ? bracketed(text ?? NOTHING, input, lineBreak)
       : after(text && Buffer.concat([text, lineBreak]), input);
@@ -50,6 +51,18 @@ export function textPlan(text: Buffer | null, options: TextOptions): Plan {
 async function* after(first: Buffer | null, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
   if (first) yield first;
   yield* rest;
+}
+
+async function* fileChunks(stage: Stage, file: string, { paste }: TextOptions): AsyncGenerator<Buffer, void> {
+  if (paste) yield Buffer.from(file);
+  else yield* (await import('./file/literally.ts')).literally(file, stage);
+}
+
+async function* pipedChunks(stage: Stage, text: Buffer | null, options: TextOptions): AsyncGenerator<Buffer, void> {
+  const chunks = chunksOf(stage, !text || options.paste === true);
+  const first = await chunks.next();
+  if (!first.done)
+    yield* (await import('./file/misfits.ts')).warningOfMisfits(after(first.value, chunks), stage, options);
 }
 
 async function* chunksOf(stage: Stage, holdsUpText: boolean): AsyncGenerator<Buffer, void> {

@@ -1,0 +1,37 @@
+import { keyboardOf } from '../../keyboard.ts';
+import { awaitsInput, isInteractiveShell, isLineEditing, shellFamily } from '../../programs.ts';
+import type { Activity } from '../../survey.ts';
+import { receiversOf } from '../../targets/receivers.ts';
+import { relayIn } from '../relay.ts';
+
+/** `program` takes bytes as they are. So does `plain`, which is a shell, or something that a shell has started. */
+export type Reader = 'program' | 'plain' | 'editor' | 'fish' | 'full-screen' | 'relay';
+
+/** What will read the next line of a file. Undefined while that is open. `activity` has been examined. */
+export async function nextReader(activity: Activity, isFirstLine: boolean): Promise<Reader | undefined> {
+  const { attached, foreground, queue, state } = activity;
+  if (!queue || !foreground) return 'program';
+  const { readers } = await receiversOf(activity);
+  const shell = readers.find(isInteractiveShell);
+  const asking = readers.find(awaitsInput);
+  const withoutEditor = isFirstLine && !shell ? 'program' : 'plain';
+  const keyboards = await Promise.all(readers.map(keyboardOf));
+  const hasLineEditor = keyboards.some(({ lineEditor }) => lineEditor);
+  const isBusy = !queue.empty || readers.some((reader) => reader.state === 'running');
+
+  if (queue.modes.lineMode) {
+    if (isFirstLine && !hasLineEditor && !attached.some(shellFamily)) return 'program';
+    // A command of the file's may wait for a socket, and leave the line to the shell.
+    return !isBusy && asking && (isFirstLine || shell || asking.blockage?.on === 'terminal') ? withoutEditor : undefined;
+  }
+  if (shell) {
+    if (isBusy || !asking) return undefined;
+    return state !== 'idle' ? 'plain' : shellFamily(shell) === 'fish' ? 'fish' : 'editor';
+  }
+  if (await relayIn(activity)) return 'relay';
+  if (!hasLineEditor && keyboards.some(({ terminfo }) => terminfo))
+    return isFirstLine || !isBusy ? 'full-screen' : undefined;
+  // Unlike a program that takes every key itself, readline leaves the signal keys on.
+  if (isLineEditing(queue.modes) && queue.modes.signals.length > 0) return isBusy ? undefined : 'editor';
+  return isFirstLine || !isBusy ? withoutEditor : undefined;
+}
