@@ -24,15 +24,12 @@ interface Place {
   look: () => Promise<Activity>;
 }
 
-const LINE_ENDS = [0x0a, 0x0d];
-
 /** One job on one terminal: the wait for `when`, the guards, the typing, and the wait for the command. */
 export class TerminalTyping {
   readonly #place: Place;
   readonly #job: Job;
   readonly #options: TypingOptions;
   #watch: CommandWatch | undefined;
-  #endsLine = false;
 
   constructor(place: Place, job: Job, options: TypingOptions) {
     this.#place = place;
@@ -53,8 +50,7 @@ export class TerminalTyping {
   /** With `wait`, returns when the command has ended. */
   async follow(delivered: Delivered): Promise<Delivered> {
     if (!this.#watch || delivered.error || this.#options.dryRun) return delivered;
-    const typed = { bytesTyped: delivered.bytesTyped, endsLine: this.#endsLine };
-    const error = await this.#watch.end(typed, this.#place.look, this.#options).then(() => null, toReport);
+    const error = await this.#watch.end(this.#place.look, this.#options).then(() => null, toReport);
     return { ...delivered, error };
   }
 
@@ -112,7 +108,7 @@ export class TerminalTyping {
       this.#watch = await CommandWatch.begin(backend, await activity());
     }
     for await (const stroke of plan(stage)) {
-      if (stroke !== 'drain' && stroke.length > 0) this.#endsLine = LINE_ENDS.includes(stroke.at(-1) ?? 0);
+      if (stroke !== 'drain') this.#watch?.record(stroke);
       yield stroke;
     }
   }

@@ -98,7 +98,7 @@ python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
     await succeedsQuietly(onpts(['--when', 'cmd:gdb', '--file', saved('shell echo "a\tb" >out'), gdb.name]));
     await becomes(join(cwd, 'out'), 'a\tb\n');
 
-    const nano = await Terminal.running(['nano', '--ignorercfiles', 'text'], { cwd });
+    const nano = await Terminal.running(['nano', '--ignorercfiles', '--nonewlines', 'text'], { cwd });
     await succeedsQuietly(onpts(['--when', 'cmd:nano', '--file', saved('a\tb'), nano.name]));
     await succeedsQuietly(onpts(['keys', nano.name, 'C-s']));
     await becomes(join(cwd, 'text'), 'a\tb\n');

@@ -90,10 +90,22 @@ privileged('--wait', [...Object.keys(SHELLS), 'python3', 'gdb', 'screen', 'sshd'
   }
 
   it('exits 4 when the command asks a question', async () => {
-    for (const [name, question] of [['bash', 'read -e'], ['fish', 'read answer'], ['zsh', 'vared -c answer']]) {
+    for (const [name, question] of [
+      ['bash', 'read -e'],
+      ['fish', 'read answer'],
+      ['zsh', 'vared -c answer'],
+    ]) {
       const shell = await Terminal.shell(name);
       await fails(onpts(['--wait', shell.number, question]), 4, /asks for more input/);
     }
+  });
+
+  it('exits 0 for the line that completes a command', async () => {
+    const cwd = scratchDirectory();
+    const shell = await Terminal.shell('bash', { cwd });
+    await fails(onpts(['--wait', shell.number, 'for n in 1 2; do']), 4, /asks for more input/);
+    await succeedsQuietly(onpts(['--wait', shell.number, 'echo $n; done >result']));
+    assert.equal(contentOf(join(cwd, 'result')), '1\n2\n');
   });
 
   it('never exits 0 after Ctrl-S, and show tells of it', async () => {
@@ -115,7 +127,11 @@ privileged('--wait', [...Object.keys(SHELLS), 'python3', 'gdb', 'screen', 'sshd'
     ]) {
       const shell = await Terminal.shell();
       const waiting = onpts(['--wait', shell.number, 'sleep 600']);
-      await until(() => waiting.output.stderr.includes('Waiting for the command'));
+      await until(() => shell.foreground()?.command === 'sleep');
+      // Each look of onpts at the terminal takes some dozens of reads.
+      const reads = () => Number(/syscr: (\d+)/.exec(readFileSync(`/proc/${waiting.child.pid}/io`))[1]);
+      const before = reads();
+      await until(() => reads() > before + 500);
       await disturb(shell);
       await fails(waiting, 4, cause);
     }

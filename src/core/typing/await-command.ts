@@ -1,12 +1,14 @@
 import type { Backend } from '../backend.ts';
 import type { Patience } from '../delivery/typist.ts';
 import { OnptsError } from '../errors.ts';
+import type { Host } from '../host.ts';
 import { keyboardOf } from '../keyboard.ts';
 import { awaitsInput, isInteractiveShell, isLineEditing, shellFamily, type Program } from '../programs.ts';
 import { examine, programsOf, type Activity } from '../survey.ts';
 import { foregroundUnknownError } from '../targets/target.ts';
 import { printable } from '../text.ts';
 import { relayIn } from './relay.ts';
+import { syntaxOf, type Syntax } from './syntax.ts';
 import { Vigil } from './vigil.ts';
 
 const CALM_LOOKS = 3;
@@ -18,14 +20,13 @@ const FINISHED = Symbol('finished');
 /** That, or why the end cannot be seen. Undefined while the command runs. */
 type Finding = typeof FINISHED | string | undefined;
 
-export interface Typed {
-  bytesTyped: number;
-  /** The last of it was Enter or a line feed, so it was a command and not mere keys. */
-  endsLine: boolean;
-}
+/** More than this is not kept for a check of its syntax. */
+const LONGEST_COMMAND = 64 * 1024;
+const LINE_ENDS = [0x0a, 0x0d];
 
 /** Follows one terminal from before the typing until what was typed has run. */
 export class CommandWatch {
+  readonly #host: Host;
   readonly #before: Activity;
   readonly #reader: Program | undefined;
   /** How much each shell had read before. */
@@ -35,8 +36,14 @@ export class CommandWatch {
   #wasQueued: boolean;
   #wasWorking = false;
   #outputStayedStopped: boolean;
+  readonly #typed: Buffer[] = [];
+  #bytesTyped = 0;
+  /** The last byte was Enter or a line feed, so it was a command and not mere keys. */
+  #endsLine = false;
+  #syntax: Promise<Syntax> | undefined;
 
-  private constructor(before: Activity, readBefore: Map<number, number | null | undefined>) {
+  private constructor(host: Host, before: Activity, readBefore: Map<number, number | null | undefined>) {
+    this.#host = host;
     this.#before = before;
     this.#reader = before.foreground?.[0];
     this.#readBefore = readBefore;
@@ -48,15 +55,21 @@ export class CommandWatch {
     if (!before.foreground) throw foregroundUnknownError(before.terminal.name);
     const shells = before.state === 'idle' ? [] : await programsOf(backend, before.attached.filter(shellFamily));
     const counts = await Promise.all(shells.map(async ({ pid, probe }) => [pid, await probe?.bytesRead()] as const));
-    return new CommandWatch(await examine(before), new Map(counts));
+    return new CommandWatch(backend.host, await examine(before), new Map(counts));
+  }
+
+  record(bytes: Uint8Array): void {
+    this.#bytesTyped += bytes.length;
+    if (this.#bytesTyped <= LONGEST_COMMAND) this.#typed.push(Buffer.from(bytes));
+    if (bytes.length > 0) this.#endsLine = LINE_ENDS.includes(bytes.at(-1) ?? 0);
   }
 
   /** Returns once the command has ended. Throws WAIT_UNSEEN where that cannot be known, and WAIT_TIMEOUT. */
-  async end(typed: Typed, look: () => Promise<Activity>, { timeoutMs, signal }: Patience): Promise<void> {
+  async end(look: () => Promise<Activity>, { timeoutMs, signal }: Patience): Promise<void> {
     const { name } = this.#before.terminal;
     const vigil = new Vigil(`the command on ${name} to finish`, look, { timeoutMs, signal });
     const finding = await vigil
-      .until((current) => this.#judge(current, typed), CALM_LOOKS, BETWEEN_CALM_LOOKS_MS)
+      .until((current) => this.#judge(current), CALM_LOOKS, BETWEEN_CALM_LOOKS_MS)
       .catch((error: unknown) => {
         if (!(error instanceof OnptsError)) throw error;
         // A terminal also closes when the command is `exit`.
@@ -67,7 +80,7 @@ export class CommandWatch {
       throw new OnptsError('WAIT_UNSEEN', `Cannot see the command on ${name} end: ${printable(finding)}.`);
   }
 
-  async #judge(current: Activity, typed: Typed): Promise<Finding> {
+  async #judge(current: Activity): Promise<Finding> {
     if (current.state === 'empty') return FINISHED;
     const foreground = current.foreground ?? [];
     const [front] = foreground;
@@ -85,29 +98,32 @@ export class CommandWatch {
       return `its output is stopped, as after Ctrl-S. Resume it with: onpts keys ${current.terminal.name} C-q`;
     // A program that is blocked in a write looks like one that reads.
     if (isRunning || hasUnread || current.queue?.outputStopped) return undefined;
-    if (current.state === 'idle') return this.#judgePrompt(current, front, typed);
-    return isReaders ? this.#judgeProgram(current, front, typed) : undefined;
+    if (current.state === 'idle') return this.#judgePrompt(current, front);
+    return isReaders ? this.#judgeProgram(current, front) : undefined;
   }
 
-  async #judgePrompt({ attached }: Activity, shell: Program, { bytesTyped, endsLine }: Typed): Promise<Finding> {
+  async #judgePrompt({ attached }: Activity, shell: Program): Promise<Finding> {
     const reader = attached.find(({ pid }) => pid === this.#reader?.pid);
     // A new shell in front is itself the command.
     if (!awaitsInput(shell) || (reader && reader.pid !== shell.pid && reader.state !== 'stopped')) return undefined;
-    if (!endsLine) return FINISHED;
+    if (!this.#endsLine) return FINISHED;
 
-    const stopped = attached.find(({ pid, state }) => state === 'stopped' && this.#seenInFront.has(pid));
+    const wasStopped = (pid: number): boolean =>
+      !this.#seenInFront.has(pid) &&
+      this.#before.attached.some((entry) => entry.pid === pid && entry.state === 'stopped');
+    const stopped = attached.find(({ pid, state }) => state === 'stopped' && !wasStopped(pid));
     if (stopped) return `${stopped.command} was suspended`;
-    if (reader?.pid === shell.pid) return this.#asksForMore(shell) ?? FINISHED;
+    if (reader?.pid === shell.pid) return this.#judgeDepth(shell);
     if (!this.#wasQueued) return FINISHED;
     // The program in front may have read or discarded the text on its way out.
     const read = ((await shell.probe?.bytesRead()) ?? NaN) - (this.#readBefore.get(shell.pid) ?? NaN);
-    return read >= bytesTyped
+    return read >= this.#bytesTyped
       ? FINISHED
       : `${this.#reader?.command} ended, and nothing shows that ${shell.command} got the text. --when idle waits for the prompt first`;
   }
 
   /** The program that had the terminal has read the text, and is no shell at its prompt. */
-  async #judgeProgram(current: Activity, front: Program, { endsLine }: Typed): Promise<Finding> {
+  async #judgeProgram(current: Activity, front: Program): Promise<Finding> {
     const [earlier, foreground] = [this.#before.foreground ?? [], current.foreground ?? []];
     const [modesBefore, modes] = [this.#before.queue?.modes, current.queue?.modes];
     const asked = earlier.find(awaitsInput);
@@ -128,18 +144,28 @@ export class CommandWatch {
     if (asking.blockage?.inSideThread) return `${asking.command} reads in one thread and may work in another`;
     const isEditing = modes !== undefined && isLineEditing(modes) && modes.signals.length > 0;
     if (!asking.blockage && !isEditing) return `this system does not show what ${asking.command} waits for`;
-    return (endsLine && (await keyboardOf(asking)).lineEditor ? this.#asksForMore(asking) : undefined) ?? FINISHED;
+    return this.#endsLine && (await keyboardOf(asking)).lineEditor ? this.#judgeDepth(asking) : FINISHED;
   }
 
-  /** A prompt for the rest of a command, or one of `read`, runs the same code as the first prompt, from further down. */
-  #asksForMore({ pid, command, blockage }: Program): string | undefined {
-    const [was, is] = [
-      this.#before.foreground?.find((program) => program.pid === pid)?.blockage?.place,
-      blockage?.place,
-    ];
+  /** A prompt for the rest of a command, or one of `read`, runs the same code as the first, from elsewhere in the stack. */
+  async #judgeDepth(reader: Program): Promise<Finding> {
+    const was = this.#before.foreground?.find(({ pid }) => pid === reader.pid)?.blockage?.place;
+    const is = reader.blockage?.place;
     const nesting = was && is?.code === was.code ? was.stack - is.stack : 0n;
-    return nesting > 0n && nesting < LARGEST_NESTING
-      ? `${command} asks for more input, as after an open quote or in a read`
-      : undefined;
+    const asksForMore = `${reader.command} asks for more input, as after an open quote or in a read`;
+    if (nesting > 0n && nesting < LARGEST_NESTING) return asksForMore;
+    // The end of an unfinished command leads up again, but so do some questions.
+    if (nesting < 0n && nesting > -LARGEST_NESTING && (await this.#syntaxFor(reader)) === 'complete')
+      return `${reader.command} is at another prompt than before, and perhaps asks for more input`;
+    // The stack may be withheld, and fish keeps an unfinished command in the same editor.
+    const isBlind = !is || (shellFamily(reader) === 'fish' && nesting === 0n);
+    return isBlind && (await this.#syntaxFor(reader)) === 'incomplete'
+      ? `the text is no complete command, so ${reader.command} rejects it or asks for more input`
+      : FINISHED;
+  }
+
+  async #syntaxFor(reader: Program): Promise<Syntax> {
+    if (this.#bytesTyped > LONGEST_COMMAND) return 'unknown';
+    return (this.#syntax ??= syntaxOf(this.#host, reader, Buffer.concat(this.#typed)));
   }
 }

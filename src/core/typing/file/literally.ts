@@ -12,7 +12,9 @@ const CONTROL = /(?![\n\x80-\x9f])\p{Cc}/gu;
 /** The bytes that bring `text` to the terminal's reader unchanged. Each chunk must be typed before the next is asked for. */
 export async function* literally(text: string, stage: Stage): AsyncGenerator<Buffer, void> {
   const mustWait = hasControls(text) && !stage.isDryRun;
-  const first = mustWait ? await awaitReader(stage, true) : await nextReader(await examine(await stage.activity()), true);
+  const first = mustWait
+    ? await awaitReader(stage, true)
+    : await nextReader(await examine(await stage.activity()), true);
   if (mustWait && first === 'relay')
     stage.onNotice?.(`Warning: ${stage.terminalName} passes keys on, so tabs in the file may still complete there.`);
   // Only a shell or a REPL is likely to start another reader halfway.

@@ -22,7 +22,9 @@ export async function nextReader(activity: Activity, isFirstLine: boolean): Prom
   if (queue.modes.lineMode) {
     if (isFirstLine && !hasLineEditor && !attached.some(shellFamily)) return 'program';
     // A command of the file's may wait for a socket, and leave the line to the shell.
-    return !isBusy && asking && (isFirstLine || shell || asking.blockage?.on === 'terminal') ? withoutEditor : undefined;
+    return !isBusy && asking && (isFirstLine || shell || asking.blockage?.on === 'terminal')
+      ? withoutEditor
+      : undefined;
   }
   if (shell) {
     if (isBusy || !asking) return undefined;

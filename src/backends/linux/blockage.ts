@@ -1,5 +1,5 @@
 import { EACH, type Host } from '../../core/host.ts';
-import type { Blockage, Outlet, Probe } from '../../core/process-details.ts';
+import type { Blockage, Outlet } from '../../core/process-details.ts';
 import { baseName } from '../../core/text.ts';
 
 // The formats are those of proc(5). Links are read and never followed, since a stat could block on a hung mount.
@@ -10,27 +10,11 @@ const POLLING = /^(poll_schedule_timeout|do_select|core_sys_select|do_poll|do_sy
 const TERMINAL = /^\/dev\/(tty$|pts\/\d)/;
 const ANY_TERMINAL = /^\/dev\/(tty.|pts\/|ptmx$)/;
 
-export function probeOf(host: Host, pid: number): Probe {
-  const read = (file: string): Promise<string | undefined> => readText(host, `/proc/${pid}/${file}`);
-  return {
-    executable: async () =>
-      (await host.readLinks([`/proc/${pid}/exe`]))[0]?.value?.replace(/ \(deleted\)$/, '') ?? null,
-    libraries: async () => (await read('maps'))?.match(/(?<=\/)[^/\n]+$/gm) ?? null,
-    terminalType: async () => /(?:^|\0)TERM=([^\0]*)/.exec((await read('environ')) ?? '')?.[1] ?? null,
-    blockage: () => blockageOf(host, pid),
-    outlets: (terminalPath) => outletsOf(host, pid, terminalPath),
-    async bytesRead() {
-      const count = /^rchar: (\d+)/.exec((await read(`task/${pid}/io`)) ?? '')?.[1];
-      return count === undefined ? null : Number(count);
-    },
-  };
-}
-
-async function readText(host: Host, path: string): Promise<string | undefined> {
+export async function readText(host: Host, path: string): Promise<string | undefined> {
   return (await host.readFiles([path]))[0]?.value?.toString('latin1');
 }
 
-async function blockageOf(host: Host, pid: number): Promise<Blockage | null> {
+export async function blockageOf(host: Host, pid: number): Promise<Blockage | null> {
   const threads = (await host.readFiles([`/proc/${pid}/task/${EACH}/wchan`])).flatMap(({ path, value }) =>
     value ? [{ id: Number(path.split('/')[4]), sleepsIn: value.toString() }] : [],
   );
@@ -72,7 +56,7 @@ async function waitOf(host: Host, pid: number, thread: number, sleepsIn: string)
   return TERMINAL.test(file?.value ?? '') ? { ...wait, place, readSize: Number(size) } : { on: 'other' };
 }
 
-async function outletsOf(host: Host, pid: number, terminalPath?: string): Promise<Outlet[] | null> {
+export async function outletsOf(host: Host, pid: number, terminalPath?: string): Promise<Outlet[] | null> {
   const links = await host.readLinks([`/proc/${pid}/fd/${EACH}`]);
   if (links.every(({ value }) => value === undefined)) return null;
   return links.flatMap(({ path, value = '' }): Outlet[] => {
