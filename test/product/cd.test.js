@@ -96,7 +96,7 @@ privileged('cd', [...Object.keys(SHELLS), 'vim'], () => {
   });
 
   it('stays out of a history that ignores lines with a leading space', async () => {
-    const shell = await Terminal.shell('bash', { env: { HISTCONTROL: 'ignoreboth' } });
+    const shell = await Terminal.shell('bash', { env: { HISTCONTROL: 'ignoreboth', HISTFILE: '/dev/null' } });
     await succeedsQuietly(onpts(['cd', '--wait', shell.number, '/usr']));
     shell.press('echo "in $PWD: $(history | grep -c "c[d] ")"\n');
     await shell.shows('in /usr: 0');

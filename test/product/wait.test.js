@@ -100,12 +100,21 @@ privileged('--wait', [...Object.keys(SHELLS), 'python3', 'gdb', 'screen', 'sshd'
     }
   });
 
-  it('exits 0 for the line that completes a command', async () => {
+  for (const name of ['bash', 'zsh', 'fish', 'dash', 'ksh']) {
+    it(`exits 4 in ${name} for an open block, a continued line, a here-document or a syntax error`, async () => {
+      for (const text of ['while true', 'echo a \\', 'echo a |', 'cat <<END', 'echo )']) {
+        const shell = await Terminal.shell(name);
+        await fails(onpts(['--wait', shell.number, text]), 4, /asks for more input/);
+      }
+    });
+  }
+
+  it('exits 0 for the line that closes a quote', async () => {
     const cwd = scratchDirectory();
     const shell = await Terminal.shell('bash', { cwd });
-    await fails(onpts(['--wait', shell.number, 'for n in 1 2; do']), 4, /asks for more input/);
-    await succeedsQuietly(onpts(['--wait', shell.number, 'echo $n; done >result']));
-    assert.equal(contentOf(join(cwd, 'result')), '1\n2\n');
+    await fails(onpts(['--wait', shell.number, 'echo "one']), 4, /asks for more input/);
+    await succeedsQuietly(onpts(['--wait', shell.number, 'two" >result']));
+    assert.equal(contentOf(join(cwd, 'result')), 'one\ntwo\n');
   });
 
   it('never exits 0 after Ctrl-S, and show tells of it', async () => {

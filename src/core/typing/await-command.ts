@@ -157,10 +157,9 @@ export class CommandWatch {
     // The end of an unfinished command leads up again, but so do some questions.
     if (nesting < 0n && nesting > -LARGEST_NESTING && (await this.#syntaxFor(reader)) === 'complete')
       return `${reader.command} is at another prompt than before, and perhaps asks for more input`;
-    // The stack may be withheld, and fish keeps an unfinished command in the same editor.
-    const isBlind = !is || (shellFamily(reader) === 'fish' && nesting === 0n);
-    return isBlind && (await this.#syntaxFor(reader)) === 'incomplete'
-      ? `the text is no complete command, so ${reader.command} rejects it or asks for more input`
+    // The stack may be withheld, and an open block, or in fish any open command, leaves it as it was.
+    return nesting === 0n && (await this.#syntaxFor(reader)) === 'incomplete'
+      ? `the text is no command by itself, so it may be that ${reader.command} rejects it or asks for more input`
       : FINISHED;
   }
 

@@ -21,10 +21,15 @@ export async function syntaxOf(host: Host, reader: Program, typed: Buffer): Prom
   if (!shellFamily(reader)) return 'complete';
   const options = PARSE_ONLY[reader.command];
   if (!options) return 'unknown';
+  // At the end of a script, a shell forgives a continued line.
+  if (/(?<!\\)(\\\\)*\\\n$/.test(Buffer.from(input).toString('latin1'))) return 'incomplete';
 
   // fish takes a script from a pipe, but not from the socket that a child gets.
   const parses = async (text: Uint8Array): Promise<boolean> =>
     (await host.run(['sh', '-c', 'cat | "$@"', 'sh', reader.command, ...options], { input: text })).status === 0;
-  if (await parses(input)) return 'complete';
+  // It forgives an open here-document too, which alone would take a stray parenthesis.
+  const isInDocument = async (): Promise<boolean> =>
+    Buffer.from(input).includes('<<') && parses(Buffer.concat([input, Buffer.from(')\n')]));
+  if (await parses(input)) return (await isInDocument()) ? 'incomplete' : 'complete';
   return (await parses(Buffer.from('\n'))) ? 'incomplete' : 'unknown';
 }
