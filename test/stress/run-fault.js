@@ -11,13 +11,15 @@ import { sshCommand } from '../support/sshd.js';
 import { kill, SHELLS, Terminal } from '../support/terminal.js';
 import { sleep, until } from '../support/until.js';
 
-/** alice has a grant. */
+/** alice has a grant, and passwordless sudo. */
 const WAYS = [
   { argv: ['onpts', 'run'] },
   { argv: ['onpts-agent', 'run', '--as', 'alice'] },
   { argv: ['onpts', 'run'], user: 'alice' },
   { argv: ['onpts', 'run', '-H', 'one'] },
   { argv: ['onpts', 'run', '-H', 'alice@one'] },
+  { argv: ['onpts', 'run', '-H', 'alice@one', '--via', 'sudo'] },
+  { argv: ['onpts', 'run', '--via', 'master'] },
 ];
 
 const WAYS_INTO_TMUX = ['master', 'tmux'].map((via) => ({ argv: ['onpts', 'run', '--via', via], user: 'alice' }));
@@ -47,8 +49,10 @@ export async function runFault({ seed, size, momentMs }) {
   const disturb = pick(Object.values(DISTURBANCES));
   const isUndisturbed = disturb === DISTURBANCES.none;
   const runs = Array.from({ length: isUndisturbed ? pick([1, 2, 3]) : 1 }, () => start('sh job'));
+  const hasStarted = () =>
+    until(starts, () => `the command to start: ${JSON.stringify([runs[0].output, shell.screen])}`);
   // From before the line is typed to after the command has ended.
-  const moment = pick([() => sleep(10 * momentMs), () => until(starts).then(() => sleep(momentMs))]);
+  const moment = pick([() => sleep(10 * momentMs), () => hasStarted().then(() => sleep(momentMs))]);
   if (!isUndisturbed) await moment();
   const hasShell = disturb(runs[0], shell) !== 'gone';
 

@@ -51,6 +51,8 @@ perl -MSocket -e '
   $| = 1; print "$_\n" while defined recv($log, $_, 65536, 0)' >"$root/syslog" &
 trap "kill $!" EXIT
 
+# Without this a new fish starts to index every manual page.
+mkdir -p "$root/tmp/.local/share/fish/generated_completions"
 groupadd --force staff
 for account in alice bob carol; do
   # An account of the machine's own would bring its home and its rights along.
@@ -58,8 +60,6 @@ for account in alice bob carol; do
   [ ! -f /etc/gshadow ] || sed -i "/^$account:/d" /etc/gshadow
   useradd --create-home --base-dir "$root/home" --skel "$root/tmp" --shell /bin/bash --password '*' --user-group "$account"
 done
-# Without this a new fish starts to index every manual page.
-mkdir -p "$root/tmp/.local/share/fish/generated_completions"
 usermod --append --groups staff alice
 if [ -f /etc/sudoers ]; then
   rm -f /etc/sudoers.d/*
