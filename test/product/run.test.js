@@ -234,6 +234,19 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       await gives(running, 'secret\n');
     });
 
+    it('lends the collector no group that the shell has from a setgid file', async () => {
+      const program = join(scratchDirectory(), 'bash');
+      await succeeds(bash(`install -g staff -m 2755 /bin/bash ${program}`));
+      const shell = await Terminal.running([program, '--norc', '-p'], { user: 'bob' });
+      await shell.shows(/[>$] /);
+      const running = runIn(shell, 'id -gn; head -n 1', { flags: ['--when', 'idle'] });
+      await startsRunning(shell, 'head');
+      const status = readFileSync(`/proc/${collectors()[0].pid}/status`, 'utf8');
+      assert.match(status, new RegExp(`^Gid:(\\t${idsOf('bob').gid}){4}$`, 'm'));
+      shell.press('\n');
+      await gives(running, 'staff\n\n');
+    });
+
     it("leaves root's files alone when the command puts a link in the place of its directory", async () => {
       const roots = join(scratchDirectory(), 'roots');
       await succeeds(bash(`mkdir ${roots}; touch ${roots}/kept`));
@@ -338,6 +351,20 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       assert.deepEqual(directoriesOf(shell), []);
       writeFileSync(join(cwd, 'go'), '');
       await shell.shows('42 late');
+      await leavesNothing(shell);
+    });
+
+    it('gives the result of a command under sudo, but may not interrupt it for an ordinary user', async () => {
+      await grant('alice');
+      sudoRule('alice ALL = (ALL) NOPASSWD: /usr/bin/sh');
+      const shell = await alicesShell();
+      await gives(runIn(shell, `sudo sh -c 'sleep 1; whoami'`, { user: 'alice' }), 'root\n');
+      const running = runIn(shell, `sudo sh -c 'echo begun; sleep 100'`, { user: 'alice' });
+      await until(() => running.output.stdout);
+      running.child.kill('SIGINT');
+      await fails(running, 130, /still runs on pts.*Permission denied/);
+      assert.equal(shell.foreground().command, 'sudo');
+      shell.press('\x03');
       await leavesNothing(shell);
     });
 

@@ -82,7 +82,8 @@ async function userOf(
   if (found && !Array.isArray(found))
     throw new OnptsError('RUN_FAILED', `Cannot tell whose shell is on ${terminal.name}: ${found.problem}.`);
   if (!found?.[0]) throw hangupError(terminal.name);
-  return { uid: found[0].uids.effective, gid: found[0].gids.effective };
+  // Not the effective ids: anybody can start a setuid or setgid program under a shell's name.
+  return { uid: found[0].uids.real, gid: found[0].gids.real };
 }
 
 /** Loading node:crypto would add a tenth to a short run. */
