@@ -66,6 +66,15 @@ privileged('--file', [...Object.keys(SHELLS), 'gdb', 'nano', 'python3', 'sshd', 
     });
   }
 
+  for (const name of Object.keys(SHELLS)) {
+    it(`loses no letter in ${name} under the C locale`, async () => {
+      const cwd = scratchDirectory();
+      const shell = await Terminal.shell(name, { cwd, env: { LC_ALL: 'C' } });
+      await succeedsQuietly(onpts(['--file', saved("sleep 0.2\necho 'café €' >out"), shell.name]));
+      await becomes(join(cwd, 'out'), 'café €\n');
+    });
+  }
+
   it("spells a tab for fish by where it stands in fish's syntax", async () => {
     const cwd = scratchDirectory();
     const shell = await Terminal.shell('fish', { cwd });
@@ -151,11 +160,7 @@ python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
     const shell = await Terminal.shell();
     await shell.launch('sleep 600');
     await fails(onpts(['--dry-run', '--file', saved('echo\ttyped'), shell.name]), 0, /^$/);
-    await fails(
-      onpts(['--timeout', '0.3', '--file', saved('echo\ttyped'), shell.name]),
-      1,
-      /ask for a line that has a tab/,
-    );
+    await fails(onpts(['--timeout', '0.3', '--file', saved('echo\ttyped'), shell.name]), 1, /ask for the next line/);
     await shell.assertNeverShows('typed');
   });
 

@@ -28,7 +28,7 @@ export type TypingFlags = FlagsOf<typeof TYPING_OPTIONS & typeof KEYBOARD_OPTION
 
 export const TYPING_EXIT_STATUSES: Entry[] = [
   ['0', 'Everything was typed.'],
-  ['1', 'Nothing was typed: bad usage, no such terminal, denied.'],
+  ['1', 'Nothing was typed: bad usage, no such terminal, denied, or --when timed out.'],
   ['3', 'Part was typed: some bytes, or some targets.'],
   ['4', 'Everything was typed, and --wait timed out or cannot see the command end.'],
 ];

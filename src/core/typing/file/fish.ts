@@ -3,7 +3,7 @@ export function spelledForFish(code: string): string {
   /** The quotes and command substitutions that are open. */
   const open: string[] = [];
   let commentEnd = 0;
-  return code.replace(/\\.|\$\(|(?<![^\s;|&(])#|['"()]|(?!\n)\p{Cc}/gu, (token, index: number) => {
+  return code.replace(/\\.|\$\(|(?<![^\s;|&(])#|['"()]|(?![\n\x7f-\x9f])\p{Cc}/gu, (token, index: number) => {
     const quote = /['"]/.exec(open.at(-1) ?? '')?.[0] ?? '';
     const isEscaped = token.startsWith('\\');
     const control = token.charCodeAt(token.length - 1);

@@ -5,53 +5,59 @@ import { examine } from '../../survey.ts';
 import type { Stage } from '../plan.ts';
 import { Vigil } from '../vigil.ts';
 import { spelledForFish } from './fish.ts';
-import { nextReader, type Reader } from './next-reader.ts';
+import { nextReader, takesHighBytesForKeys, type Reader } from './next-reader.ts';
 
-const CONTROL = /(?![\n\x80-\x9f])\p{Cc}/gu;
+// These apply to bytes, each held in one character.
+const CONTROLS = /[^\n -\xff]/g;
+const CONTROLS_AND_HIGH_BYTES = /[^\n -~]/g;
 
 /** The bytes that bring `text` to the terminal's reader unchanged. Each chunk must be typed before the next is asked for. */
 export async function* literally(text: string, stage: Stage): AsyncGenerator<Buffer, void> {
-  const mustWait = hasControls(text) && !stage.isDryRun;
-  const first = mustWait
-    ? await awaitReader(stage, true)
-    : await nextReader(await examine(await stage.activity()), true);
+  const bytes = Buffer.from(text).toString('latin1');
+  const activity = await examine(await stage.activity());
+  const keys = (await takesHighBytesForKeys(activity)) ? CONTROLS_AND_HIGH_BYTES : CONTROLS;
+  const mustWait = bytes.search(keys) >= 0 && !stage.isDryRun;
+  const first = await (mustWait ? awaitReader(stage, true) : nextReader(activity, true));
   if (mustWait && first === 'relay')
     stage.onNotice?.(`Warning: ${stage.terminalName} passes keys on, so tabs in the file may still complete there.`);
   // Only a shell or a REPL is likely to start another reader halfway.
   if (!mustWait || first === 'program' || first === 'full-screen' || first === 'relay') {
-    yield Buffer.from(spelledFor(first, text));
+    yield spelledFor(first, bytes, CONTROLS);
     return;
   }
 
   const fishLines = once(() => linesOf(spelledForFish(text)));
   let plain = '';
-  for (const [index, line] of linesOf(text).entries()) {
-    if (!hasControls(line)) {
+  for (const [index, line] of linesOf(bytes).entries()) {
+    if (line.search(keys) < 0) {
       plain += line;
       continue;
     }
-    if (plain !== '') yield Buffer.from(plain);
+    if (plain !== '') yield Buffer.from(plain, 'latin1');
     plain = '';
     const reader = await awaitReader(stage, false);
-    yield Buffer.from(reader === 'fish' ? (fishLines()[index] ?? line) : spelledFor(reader, line));
+    if (reader === 'fish') yield Buffer.from(fishLines()[index] ?? '');
+    // The file may have changed the locale, or started a program with another.
+    else
+      yield spelledFor(
+        reader,
+        line,
+        keys !== CONTROLS && (await takesHighBytesForKeys(await stage.look())) ? keys : CONTROLS,
+      );
   }
-  yield Buffer.from(plain);
+  yield Buffer.from(plain, 'latin1');
 }
 
-function spelledFor(reader: Reader | undefined, text: string): string {
+function spelledFor(reader: Reader | undefined, bytes: string, keys: RegExp): Buffer {
   // To nano a line feed is Ctrl-J, which justifies the paragraph.
-  if (reader === 'full-screen') return text.replaceAll('\n', '\r');
+  if (reader === 'full-screen') return Buffer.from(bytes.replaceAll('\n', '\r'), 'latin1');
   // At the far end of a relay, Ctrl-V suits a line editor as well as line mode.
-  return reader === 'editor' || reader === 'relay' ? text.replace(CONTROL, '\x16$&') : text;
+  return Buffer.from(reader === 'editor' || reader === 'relay' ? bytes.replace(keys, '\x16$&') : bytes, 'latin1');
 }
 
 function awaitReader(stage: Stage, isFirst: boolean): Promise<Reader> {
-  const awaited = `the program on ${stage.terminalName} to ask for a line that has a tab`;
+  const awaited = `the program on ${stage.terminalName} to ask for the next line of the file`;
   return new Vigil(awaited, () => stage.look(), stage).until((activity) => nextReader(activity, isFirst), 2);
-}
-
-function hasControls(text: string): boolean {
-  return text.search(CONTROL) >= 0;
 }
 
 function linesOf(text: string): string[] {
