@@ -2,6 +2,7 @@ import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal } from '
 import { OnptsError } from './errors.ts';
 import { ProcessTree } from './occupants.ts';
 import {
+  awaitsInput,
   isInteractiveShell,
   isLineEditing,
   isPasswordPrompt,
@@ -44,14 +45,25 @@ export async function survey(backend: Backend, terminals: Terminal[], scanned?: 
 
   return Promise.all(
     sights.map(async ({ terminal, attached, queue, group }) => {
-      let foreground = group?.flatMap(({ pid }) => programOf.get(pid) ?? []) ?? null;
-      const [front] = foreground ?? [];
-      // A shell with no line editor has the same modes at its prompt as in a builtin.
-      if (front && foreground?.length === 1 && queue && !isLineEditing(queue.modes) && isInteractiveShell(front))
-        foreground = [await withBlockage(front)];
+      const members = group?.flatMap(({ pid }) => programOf.get(pid) ?? []);
+      const foreground = members ? await withPromptResolved(members, queue) : null;
       return { terminal, attached, foreground, queue, state: stateOf(attached, foreground ?? [], queue) };
     }),
   );
+}
+
+/** Looks closer where the group and the modes alone do not tell whether a shell is at its prompt. */
+async function withPromptResolved(group: Program[], queue: QueueState | null): Promise<Program[]> {
+  const [front] = group;
+  if (!front || !queue || !isInteractiveShell(front)) return group;
+  // A shell with no line editor has the same modes at its prompt as in a builtin.
+  if (!isLineEditing(queue.modes)) return group.length === 1 ? [await withBlockage(front)] : group;
+  if (group.length === 1) return group;
+
+  // What a start-up file or a process substitution left running stays in the shell's own group.
+  const [shell = front, ...others] = await Promise.all(group.map(withBlockage));
+  const isAsking = shell.blockage && !shell.blockage.inSideThread && awaitsInput(shell);
+  return isAsking && !others.some(({ blockage }) => blockage?.on === 'terminal') ? [shell] : group;
 }
 
 export async function programsOf({ processes }: Backend, entries: ProcessEntry[]): Promise<Program[]> {

@@ -140,6 +140,30 @@ privileged('--when', [...Object.keys(SHELLS), 'vim', 'sshd', 'sudo', 'tmux'], ()
     });
   }
 
+  it("finds the prompt although something runs on in the shell's own group", async () => {
+    const cwd = scratchDirectory();
+    const shells = [
+      await Terminal.running([...SHELLS.fish, '-C', 'sleep 600 &'], { cwd }),
+      await Terminal.running(SHELLS.bash, { cwd }),
+    ];
+    shells[1].press('exec 3> >(cat >/dev/null)\n');
+    for (const { name, number } of shells) {
+      await succeeds(onpts(['--when', 'idle', '--wait', '--timeout', '20', name, `sleep 0.2; touch ${number}`]));
+      assert.ok(existsSync(join(cwd, number)));
+      await succeedsQuietly(onpts(['cd', name, '/usr']));
+    }
+  });
+
+  it('does not take a program in a command substitution for the prompt', async () => {
+    for (const name of ['bash', 'zsh', 'fish']) {
+      const shell = await Terminal.shell(name);
+      shell.press('echo $(vim </dev/tty >/dev/tty)\n');
+      await shell.shows('IMproved');
+      await fails(onpts(['cd', shell.name, '/usr']), 1, /not a shell at its prompt/);
+      assert.ok(!shell.screen.includes('/usr'));
+    }
+  });
+
   it('does not take a question in .zshrc for a prompt', async () => {
     const cwd = scratchDirectory();
     writeFileSync(join(cwd, '.zshrc'), 'read -k1 "?update? "');

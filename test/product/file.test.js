@@ -69,8 +69,13 @@ privileged('--file', [...Object.keys(SHELLS), 'gdb', 'nano', 'python3', 'sshd', 
   for (const name of Object.keys(SHELLS)) {
     it(`loses no letter in ${name} under the C locale`, async () => {
       const cwd = scratchDirectory();
-      const shell = await Terminal.shell(name, { cwd, env: { LC_ALL: 'C' } });
-      await succeedsQuietly(onpts(['--file', saved("sleep 0.2\necho 'café €' >out"), shell.name]));
+      const shell = await Terminal.shell(name, { cwd, env: { LANG: 'C' } });
+      const type = () => onpts(['--file', saved("sleep 0.2\necho 'café €' >>out"), shell.name]);
+      if (name === 'zsh') {
+        const { stderr } = await fails(type(), 1, /is in the C locale/);
+        await succeedsQuietly(bash(/First run: (.*)/.exec(stderr)[1].replace('onpts', 'onpts --wait')));
+      }
+      await succeedsQuietly(type());
       await becomes(join(cwd, 'out'), 'café €\n');
     });
   }

@@ -1,11 +1,12 @@
 // To a line editor a tab is a key. It has to be quoted there, and nowhere else. A quote that is typed ahead is used up
 // by the kernel while a command runs, so a line with a tab waits until its reader asks for it.
 import { once } from '../../batch.ts';
+import { OnptsError } from '../../errors.ts';
 import { examine } from '../../survey.ts';
 import type { Stage } from '../plan.ts';
 import { Vigil } from '../vigil.ts';
 import { spelledForFish } from './fish.ts';
-import { nextReader, takesHighBytesForKeys, type Reader } from './next-reader.ts';
+import { fateOfHighBytes, nextReader, type Reader } from './next-reader.ts';
 
 // These apply to bytes, each held in one character.
 const CONTROLS = /[^\n -\xff]/g;
@@ -15,7 +16,14 @@ const CONTROLS_AND_HIGH_BYTES = /[^\n -~]/g;
 export async function* literally(text: string, stage: Stage): AsyncGenerator<Buffer, void> {
   const bytes = Buffer.from(text).toString('latin1');
   const activity = await examine(await stage.activity());
-  const keys = (await takesHighBytesForKeys(activity)) ? CONTROLS_AND_HIGH_BYTES : CONTROLS;
+  const fate = bytes.length > text.length ? await fateOfHighBytes(activity) : 'text';
+  if (fate === 'lost') {
+    throw new OnptsError(
+      'FILE_ENCODING',
+      `The shell on ${stage.terminalName} is in the C locale, and would lose the file's letters beyond ASCII.\nFirst run: onpts ${stage.terminalName} export LC_ALL=C.UTF-8`,
+    );
+  }
+  const keys = fate === 'keys' ? CONTROLS_AND_HIGH_BYTES : CONTROLS;
   const mustWait = bytes.search(keys) >= 0 && !stage.isDryRun;
   const first = await (mustWait ? awaitReader(stage, true) : nextReader(activity, true));
   if (mustWait && first === 'relay')
@@ -42,7 +50,7 @@ export async function* literally(text: string, stage: Stage): AsyncGenerator<Buf
       yield spelledFor(
         reader,
         line,
-        keys !== CONTROLS && (await takesHighBytesForKeys(await stage.look())) ? keys : CONTROLS,
+        keys !== CONTROLS && (await fateOfHighBytes(await stage.look())) === 'keys' ? keys : CONTROLS,
       );
   }
   yield Buffer.from(plain, 'latin1');

@@ -7,12 +7,15 @@ import { relayIn } from '../relay.ts';
 /** `program` takes bytes as they are. So does `plain`, which is a shell, or something that a shell has started. */
 export type Reader = 'program' | 'plain' | 'editor' | 'fish' | 'full-screen' | 'relay';
 
-/** In the C locale readline takes a byte above 127 for a Meta key. glibc maps a file for any other locale. */
-export async function takesHighBytesForKeys({ foreground }: Activity): Promise<boolean> {
+/** In the C locale some line editors take a byte above 127 for a Meta key, and zsh's turns it into a question mark. */
+export async function fateOfHighBytes({ foreground }: Activity): Promise<'text' | 'keys' | 'lost'> {
   const [front] = foreground ?? [];
-  if (!front || !(/^r?bash$/.test(front.command) || (await keyboardOf(front)).lineEditor)) return false;
-  const files = (await front.probe?.libraries()) ?? [];
-  return files.includes('libc.so.6') && !files.some((file) => /^(LC_CTYPE|locale-archive)/.test(file));
+  const files = (await front?.probe?.libraries()) ?? [];
+  // glibc maps a file for any other locale.
+  if (!front || !files.includes('libc.so.6') || files.some((file) => /^(LC_CTYPE|locale-archive)/.test(file)))
+    return 'text';
+  if (front.command === 'zsh' && isInteractiveShell(front)) return 'lost';
+  return /^(r?bash|tcsh)$/.test(front.command) || (await keyboardOf(front)).lineEditor ? 'keys' : 'text';
 }
 
 /** What will read the next line of a file. Undefined while that is open. `activity` has been examined. */
