@@ -6,7 +6,7 @@ import { remedyFor, rewriteRemedy } from './remedies.ts';
 import { shellWord } from './setup-command.ts';
 import type { Site } from './site.ts';
 import { describeObstacle, leakIn, obstacleIn, type Obstacle } from './sudo/obstacles.ts';
-import { isRefusal } from './sudo/programs.ts';
+import { accountComplaint, isRefusal } from './sudo/programs.ts';
 import { rule } from './sudo/ruling.ts';
 import type { Entry } from './sudo/syntax.ts';
 
@@ -47,11 +47,11 @@ export async function tryAccount(
   const [outcome, problem] = isRefusal(said)
     ? ([
         'stopped',
-        `sudo refuses ${printable(name)} the helper, by a rule from a netgroup or a directory service.`,
+        `sudo refuses ${printable(name)} the helper, perhaps by a rule from a netgroup or a directory service.`,
       ] as const)
     : ([
         'unclear',
-        `sudo did not run the helper for ${printable(name)}, so the grant is not proved: ${lastLine(said)}`,
+        `sudo did not run the helper for ${printable(name)}, so the grant is not proved: ${accountComplaint(said) ?? lastLine(said)}`,
       ] as const);
   return {
     name,

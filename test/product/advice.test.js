@@ -96,6 +96,27 @@ privileged('a user who cannot start the helper', ['sudo', 'visudo', 'sg'], () =>
     await assertTold('alice', /^sudo itself fails.*\nTo try it alone, run: sudo -l/, [...login, ...as('alice', [])]);
   });
 
+  it('is not told to reinstall when root may not lift a limit', async () => {
+    await succeeds(setup('--user', 'alice'));
+    const limited = ['prlimit', '--nofile=200', 'setpriv', '--bounding-set=-sys_resource', ...as('alice', [])];
+    sudoRule('Defaults rlimit_nofile=200');
+    await assertTold('alice', /within the limits of this process.*\nSee them with: ulimit -a/, limited);
+  });
+
+  for (const [expired, options] of [
+    ['account', ['--expiredate', '1']],
+    ['password', ['--lastday', '1', '--maxdays', '1', '--inactive', '1']],
+  ]) {
+    it(`is not sent for a grant that she has, when her ${expired} has expired`, async () => {
+      addAccount('dave', 4000);
+      await succeeds(run(['chage', ...options, 'dave']));
+      assert.match((await setup('--user', 'dave')).stderr, /the grant is not proved: .*(account|expired)/i);
+      assert.match(await paste(await assertTold('dave', /^sudo turns your account away/)), /1970/);
+      await succeeds(run(['chage', '--expiredate', '-1', '--maxdays', '-1', 'dave']));
+      await assertTypes('dave');
+    });
+  }
+
   it('keeps her options in the command when she runs setup without root', async () => {
     const { stderr } = await fails(onpts(['setup', '--group', 'staff'], { user: 'alice' }), 1, /only root/);
     assert.match(await paste(stderr), /Granted: the group staff\./);

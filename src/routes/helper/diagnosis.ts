@@ -6,7 +6,7 @@ import { accountOf, type Account } from '../../setup/accounts.ts';
 import { askRootDoctor, setupCommand, shellWord } from '../../setup/setup-command.ts';
 import { describeObstacle, obstacleIn } from '../../setup/sudo/obstacles.ts';
 import { listOwnRules, rulingIn } from '../../setup/sudo/own-rules.ts';
-import { isMissing, isRefusal } from '../../setup/sudo/programs.ts';
+import { accountComplaint, isMissing, isRefusal } from '../../setup/sudo/programs.ts';
 import { sandboxAround } from './sandbox.ts';
 import type { FailedStart } from './unavailable.ts';
 
@@ -30,6 +30,9 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   if (sandbox !== undefined) return sandbox;
 
   const account = await accountOf(host);
+  const complaint = accountComplaint(said);
+  if (complaint !== undefined)
+    return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo chage -l ${shellWord(account.name)}`;
   const askDoctor = askRootDoctor(host.name);
   const rules = await listOwnRules(host, sudo);
   for (const ruling of failures.map((other) => rulingIn(rules, account, other.launcher))) {
@@ -40,7 +43,7 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
 
   const last = lastLine(said) || 'it says nothing';
   if (said.includes('must have a tty')) return `The helper cannot start, since sudo has requiretty on.\n${askDoctor}`;
-  if (/too many open files|cannot allocate|out of memory|temporarily unavailable/i.test(said))
+  if (/ulimit|too many open files|cannot allocate|out of memory|temporarily unavailable/i.test(said))
     return `The helper cannot start within the limits of this process (${last}).\nSee them with: ulimit -a`;
   if (last.startsWith('sudo') && !last.includes(launcher))
     return `sudo itself fails, before it comes to the helper (${last}).\nTo try it alone, run: ${sudo} -l`;

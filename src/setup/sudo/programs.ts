@@ -37,9 +37,16 @@ export function isMissing(program: string, diagnostics: string): boolean {
 
 /** Whether sudo's last words say that its rules do not let the caller through, as either sudo puts it. */
 export function isRefusal(diagnostics: string): boolean {
+  if (accountComplaint(diagnostics) !== undefined) return false;
   return /(password|authentication) is required|not allowed to (run sudo|execute '\S+\/helper')|not in the sudoers|may not run|I'm afraid/.test(
     lastLine(diagnostics),
   );
+}
+
+/** What PAM has against the account itself. sudo goes on to say that a password is required, whatever its rules. */
+export function accountComplaint(diagnostics: string): string | undefined {
+  const complaint = /.*(account (validation|management|locked|expired)|password (is )?expired).*/i.exec(diagnostics);
+  return complaint ? lastLine(complaint[0]) : undefined;
 }
 
 /** The first thing that any installed visudo has against a file. */
