@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { VERSION } from '../../src/core/version.ts';
-import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE } from '../contents.js';
+import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.js';
 import { template, tool } from '../tree.js';
 
 /** dpkg insists on an address. Whoever publishes the package sets a real one, as for dch. */
@@ -11,6 +11,14 @@ const MAINTAINER = `${process.env.DEBFULLNAME ?? 'The onpts project'} <${process
 
 /** The second argument of postinst is the version that was configured before. */
 const CHOOSE_ACTION = 'if [ -z "$2" ]; then action=install; else action=upgrade; fi';
+
+/**
+ * Release 0.1.0 had its grants in a conffile. dpkg forgets one only if it is absent while the new package unpacks, and
+ * would otherwise report it as missing. Meanwhile it has another name, under which sudo still reads it.
+ */
+const PARKED = `${FORMER_DROP_IN}-upgrading`;
+const PARK = `if dpkg --compare-versions "$2" lt-nl 0.2.0 && [ -e ${FORMER_DROP_IN} ]; then mv ${FORMER_DROP_IN} ${PARKED}; fi\n`;
+const UNPARK = `if [ -e ${PARKED} ]; then mv ${PARKED} ${FORMER_DROP_IN}; fi\n`;
 
 export function buildDeb(tree, runtime, output) {
   addLinuxFiles(tree, runtime, { zshDirectory: 'vendor-completions', licenceFile: '/usr/share/doc/onpts/copyright' });
@@ -26,10 +34,12 @@ export function buildDeb(tree, runtime, output) {
       .digest('hex');
   const SIZE = files.reduce((sum, { stats }) => sum + Math.ceil(stats.size / 1024), 0);
   const ARCHITECTURE = tool('dpkg', ['--print-architecture']).trim();
-  const script = (action, commands) => `#!/bin/sh\nset -e\n[ "$1" = ${action} ] || exit 0\n${commands}`;
+  const script = (name, ...commands) => tree.write(`/DEBIAN/${name}`, `#!/bin/sh\nset -e\n${commands.join('')}`, 0o755);
+  const only = (actions) => `case "$1" in ${actions}) ;; *) exit 0 ;; esac\n`;
   tree.write('/DEBIAN/control', template('deb/control', { VERSION, ARCHITECTURE, MAINTAINER, SIZE }));
   tree.write('/DEBIAN/md5sums', files.map(({ path }) => `${md5(path)}  ${path}\n`).join(''));
-  tree.write('/DEBIAN/postinst', script('configure', `${CHOOSE_ACTION}\n${AFTER_INSTALL}`), 0o755);
-  tree.write('/DEBIAN/postrm', script('purge', AFTER_PURGE), 0o755);
+  script('preinst', only('install | upgrade'), PARK);
+  script('postinst', only('configure'), UNPARK, `${CHOOSE_ACTION}\n`, AFTER_INSTALL);
+  script('postrm', only('abort-install | abort-upgrade | purge'), UNPARK, only('purge'), AFTER_PURGE);
   tool('dpkg-deb', ['--root-owner-group', '-Zxz', '-z2', '--build', tree.root, output]);
 }

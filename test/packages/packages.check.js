@@ -30,7 +30,6 @@ privileged('the packages', ['rpm', 'rpm2cpio', 'cpio', 'lintian', 'man'], functi
     const diagnosis = await assertMainJob(['unshare', '--mount', 'sh', '-ec', overlay, 'sh']);
     assert.ok(diagnosis.includes(`Node v${BUNDLED_NODE}`) && diagnosis.includes('through koffi'), diagnosis);
 
-    assert.deepEqual(readFileSync(`${cwd}/etc/sudoers.d/onpts-package`, 'utf8').match(/^\S+(?= ALL)/gm), ['%onpts']);
     assert.match(readFileSync(`${cwd}/usr/share/licenses/onpts/LICENSE`, 'utf8'), /@oclif\/core[^]*koffi[^]*Node\.js/);
     const manual = await run(['man', '--warnings', '--local-file', `${cwd}/usr/share/man/man1/onpts.1.gz`]);
     assert.match(manual.stdout, /--no-newline[^]*EXIT STATUS[^]*EXAMPLES[^]*SECURITY/);
