@@ -13,10 +13,10 @@ export class Guest {
   #qemu;
   #ssh;
 
-  async boot(processor) {
+  async boot(processor, makeImage = buildImage) {
     const key = join(this.#directory, 'key');
     execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', key]);
-    const { kernel, initramfs } = await buildImage(this.#directory, processor, readFileSync(`${key}.pub`));
+    const { kernel, initramfs, disk } = await makeImage(this.#directory, processor, readFileSync(`${key}.pub`));
     const port = await freePort();
     const settings = [
       ...['HostName=127.0.0.1', `Port=${port}`, `IdentityFile=${key}`, 'IdentitiesOnly=yes', 'IdentityAgent=none'],
@@ -27,7 +27,8 @@ export class Guest {
     const { qemu, bus, console } = processor;
     this.#qemu = new Program([
       ...[...qemu, '-accel', 'tcg', '-m', '512', '-nodefaults', '-display', 'none', '-serial', 'stdio', '-no-reboot'],
-      ...['-kernel', kernel, '-initrd', initramfs, '-append', `console=${console} panic=-1 quiet`],
+      ...['-kernel', kernel, '-initrd', initramfs, '-append', `console=${console} panic=-1 quiet root=/dev/vda rw`],
+      ...(disk ? ['-drive', `file=${disk},format=raw,if=virtio,cache=unsafe`] : []),
       ...['-netdev', `user,id=net,restrict=on,hostfwd=tcp:127.0.0.1:${port}-:22`],
       ...['-device', `virtio-net-${bus},netdev=net${bus === 'pci' ? ',romfile=' : ''}`, '-device', `virtio-rng-${bus}`],
     ]);
@@ -47,11 +48,17 @@ export class Guest {
     return { status: await onpts.status, stdout: onpts.stdout, stderr: onpts.stderr };
   }
 
+  /** Runs a command over ssh, on a new terminal if `-tt` is among the options. */
+  login(user, command, ...options) {
+    const login = new Program([...this.#ssh, ...options, '-e', 'none', `${user}@guest`, command]);
+    afterTest(() => login.stop());
+    return login;
+  }
+
   /** Logs in on a new terminal and runs this Perl there, once `stty` has set those modes. */
   async terminal(user, modes, perl) {
     const command = `stty ${modes} && exec perl -e '$| = 1; print "pid $$ on ", readlink("/proc/self/fd/0"), "\\n"; ${perl}'`;
-    const login = new Program([...this.#ssh, '-tt', '-e', 'none', `${user}@guest`, command]);
-    afterTest(() => login.stop());
+    const login = this.login(user, command, '-tt');
     const [, pid, name] = await login.prints(/pid (\d+) on \/dev\/(pts\/\d+)\s/);
     return Object.assign(login, { pid: Number(pid), name });
   }
@@ -68,6 +75,10 @@ class Program {
     child.stdin.on('error', () => {});
     child.on('error', (error) => (this.stderr += error.message));
     this.status = new Promise((resolve) => child.on('close', resolve));
+  }
+
+  write(bytes) {
+    this.#child.stdin.write(bytes);
   }
 
   endInput(bytes) {
