@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { afterTest } from '../support/cleanup.js';
 import { assertMainJob } from '../support/main-job.js';
 import { run, succeeds } from '../support/run.js';
 import { privileged, PROJECT, SANDBOX, scratchDirectory } from '../support/sandbox.js';
@@ -25,11 +26,15 @@ function bareCopy() {
 async function assertInstalls(source) {
   const prefix = scratchDirectory();
   await npm(prefix, 'install', '--global', '--prefix', prefix, source);
-  assert.match(await assertMainJob([join(prefix, 'bin/onpts')]), /native, through koffi/);
+  const command = join(prefix, 'bin/onpts');
+  assert.match(await assertMainJob([command]), /native, through koffi/);
+  afterTest(() => succeeds(run([command, 'setup', '--remove'])));
+  await succeeds(run([command, 'setup', '--user', 'alice']));
+  assert.match(await assertMainJob([command], 'alice'), /ok +route helper/);
   assert.ok(existsSync(join(prefix, 'lib/node_modules/onpts/dist/onpts.1')));
 }
 
-privileged('installing with npm', ['npm', 'git'], function () {
+privileged('installing with npm', ['npm', 'git', 'sudo'], function () {
   this.timeout(600_000);
 
   it('runs the demo from a bare clone, and installs from the tarball that it packs', async () => {

@@ -94,7 +94,7 @@ privileged('what release 0.1.0 installed', ['sudo', 'visudo', 'git', 'npm'], () 
       const [own, held] = [await Reader.start({ user: 'alice' }), await Reader.start({ user: 'alice' })];
       const holder = run(['perl', '-e', `$| = 1; sysopen(SLAVE, '${held.path}', 0402); print 'open'; sleep 600`]);
       await new Promise((resolve) => holder.child.stdout.once('data', resolve));
-      const reason = new RegExp(`process ${holder.child.pid} \\b.*\\buid\\b`);
+      const reason = new RegExp(`process ${holder.child.pid} .*\\buid\\b`);
       await fails(run([...sender(), held.number, 'secret'], { user: 'alice' }), 1, reason);
       const listed = await json(run([sender()[0], 'list', '--json'], { user: 'alice' }));
       const [allowed, refused] = [own, held].map((reader) => listed.find(({ name }) => name === reader.name));
