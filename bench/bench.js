@@ -74,6 +74,12 @@ const ROWS = {
     const shell = await Terminal.shell();
     const times = await alternately(41, timeOf(['onpts', 'run', shell.number, 'true']), NODE);
     report('`onpts run N true` as root, in bash', '`node -e 0`', times, 3);
+
+    const peakWith = (size) => async () =>
+      (await measure(['onpts', 'run', shell.number, `head -c ${size * MiB} /dev/zero`])).peakMiB;
+    const [large, middling, small] = await alternately(1, ...[1024, 100, 1].map(peakWith));
+    report('peak memory of `run` with 1 GiB of output', '100 MiB', [large, middling], 1.2, 'MiB');
+    report('the same', '1 MiB', [large, small], undefined, 'MiB');
   },
 
   async routes() {
