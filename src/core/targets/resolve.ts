@@ -58,12 +58,12 @@ async function findNamed(backend: Backend, spellings: string[]): Promise<Omit<Re
   const hint = existing.length > 0 ? `These exist: ${abridge(existing)}.` : 'None is open.';
   const errorFor = (names: string[]): OnptsError => {
     const others = names.filter((name) => !PTY_NAME.test(name));
-    return others.length === 0
-      ? new OnptsError('NO_SUCH_TERMINAL', `No such terminal: ${names.join(', ')}. ${hint}`)
-      : new OnptsError(
-          'UNSUPPORTED',
-          `Only ptys can be targets, not ${others.join(', ')}. ${hint}\nOn a console or a serial line, start the program inside tmux or screen.`,
-        );
+    return new OnptsError(
+      'NO_SUCH_TERMINAL',
+      others.length === 0
+        ? `No such terminal: ${names.join(', ')}. ${hint}`
+        : `Only ptys can be targets, not ${others.join(', ')}. ${hint}\nOn a console or a serial line, start the program inside tmux or screen.`,
+    );
   };
   if (terminals.length === 0) throw errorFor(absent);
   return { terminals, missing: absent.map((name) => ({ name, error: errorFor([name]) })) };
