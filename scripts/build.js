@@ -3,7 +3,7 @@ import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync 
 import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
-import { commandsModule } from './commands.js';
+import { buildCommand, COMMAND_PARTS } from './command-parts.js';
 import { writeDeclarations } from './declarations.js';
 import { licenceNotices } from './licence-notices.js';
 
@@ -17,19 +17,16 @@ const common = { bundle: true, platform: 'node', target: 'node20.19', metafile: 
 const ownUrl =
   '"use strict";\nconst own = { get url() { return require("node:url").pathToFileURL(__filename).href; } };';
 // CommonJS starts several milliseconds sooner than a module does.
-const script = (entry, outfile, extra) =>
-  build({
-    ...common,
-    entryPoints: [entry],
-    outfile,
-    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'own.url' },
-    ...extra,
-  });
+const commonJs = {
+  ...common,
+  define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'own.url' },
+};
+const script = (entry, outfile, extra) => build({ ...commonJs, entryPoints: [entry], outfile, ...extra });
 
 const builds = await Promise.all([
   script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   script('src/start/start.ts', 'dist/helper.cjs'),
-  script('src/main.ts', 'dist/onpts.bundle.cjs', { minify: true, banner: { js: ownUrl }, plugins: [commandsModule] }),
+  buildCommand({ ...commonJs, minify: true, banner: { js: ownUrl } }),
   // Not minified: an admin should be able to read what runs as root.
   ...readdirSync('src/helper/entries').map((file) =>
     script(`src/helper/entries/${file}`, `dist/${builtHelper(basename(file, '.ts'))}`),
@@ -46,11 +43,11 @@ for (const file of readdirSync('src', { recursive: true }).filter((name) => name
   copyFileSync(`src/${file}`, `dist/${basename(file)}`);
 writeFileSync(
   'dist/THIRD-PARTY-LICENSES',
-  licenceNotices(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
+  licenceNotices(builds.flat().flatMap(({ metafile }) => Object.keys(metafile.inputs))),
 );
 
 const { cacheOf, createCache } = await tsImport('../src/start/code-cache.ts', import.meta.url);
-writeFileSync(cacheOf('dist/onpts.bundle.cjs'), createCache('dist/onpts.bundle.cjs'));
+for (const part of COMMAND_PARTS) writeFileSync(cacheOf(`dist/${part}`), createCache(`dist/${part}`));
 
 const { manualPage } = await tsImport('./manual-page.js', import.meta.url);
 writeFileSync('dist/onpts.1', await manualPage());

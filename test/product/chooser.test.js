@@ -1,11 +1,12 @@
 // Which route a terminal gets. alice has a grant where a test gives her one, and bob never has.
 import assert from 'node:assert/strict';
-import { chmodSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { chmodSync, cpSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { COMMAND_PARTS } from '../../scripts/command-parts.js';
 import { tmux, xterm } from '../support/emulators.js';
 import { arbitraryBytes, MiB } from '../support/payload.js';
 import { fails, grant, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { as, compiled, privileged, sudoRule } from '../support/sandbox.js';
+import { as, compiled, privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -24,6 +25,19 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
       assert.equal((await json(onpts(['list', '--json', reader.number], { user })))[0].route, route);
       await reader.assertReceived('text\n');
     }
+  });
+
+  it("needs only the first of the command's parts, on every local route", async () => {
+    const copy = scratchDirectory();
+    const filter = (path) => !COMMAND_PARTS.slice(1).includes(basename(path));
+    cpSync(`${SANDBOX}/onpts`, copy, { recursive: true, filter });
+    await grant('alice');
+    const reader = await Reader.start({ emulator: tmux('alice') });
+    for (const via of ['root', 'helper', 'master', 'tmux']) {
+      const argv = [`${copy}/node_modules/onpts/dist/onpts.cjs`, '--via', via, reader.number];
+      await succeedsQuietly(run(argv, { user: via === 'root' ? 'root' : 'alice', input: `${via}\n` }));
+    }
+    await reader.assertReceived('root\nhelper\nmaster\ntmux\n');
   });
 
   it('takes the master through the Perl agent too', async () => {
