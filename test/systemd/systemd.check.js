@@ -4,6 +4,8 @@ import { Guest } from '../guests/guest.js';
 import { until } from '../support/until.js';
 import { buildSystemdImage, PASSWORD, X86_64 } from './image.js';
 
+const PATIENCE_MS = 150_000;
+
 describe('a Debian 13 guest with systemd', function () {
   this.timeout(600_000).slow(120_000);
   let guest;
@@ -18,14 +20,19 @@ describe('a Debian 13 guest with systemd', function () {
   /** An interactive login. Its `enter` runs a command there, and gives the exit status and what was printed. */
   async function logIn(user) {
     const login = guest.login(user, '', '-tt');
+    // Ending the login makes the wait fail with all that the terminal has shown.
+    login.shows = (pattern) => {
+      const giveUp = setTimeout(() => login.stop(), PATIENCE_MS);
+      return login.prints(pattern).finally(() => clearTimeout(giveUp));
+    };
     let commands = 0;
     login.enter = async (command) => {
       const mark = ++commands;
       login.write(`echo from-$((${mark})); ${command}; echo status-${mark}=$?.\n`);
-      const [, printed, status] = await login.prints(new RegExp(`from-${mark}\r\n([^]*)status-${mark}=(\\d+)\\.`));
+      const [, printed, status] = await login.shows(new RegExp(`from-${mark}\r\n([^]*)status-${mark}=(\\d+)\\.`));
       return { status: Number(status), printed: printed.replaceAll('\r', '') };
     };
-    await login.prints(/\$ $/);
+    await login.shows(/\$ $/);
     const { printed } = await login.enter('tty; id -u');
     [, login.name, login.uid] = /\/dev\/(\S+)\n(\d+)/.exec(printed);
     return login;
@@ -56,12 +63,14 @@ describe('a Debian 13 guest with systemd', function () {
     const typed = 'echo I am $(whoami)';
     const sent = await sender.enter(`onpts ${target.name} '${typed}'`);
     assert.equal(sent.status, 0, sent.printed);
-    await target.prints(/I am alice\r/);
+    await target.shows(/I am alice\r/);
 
     target.write('run0\n');
-    await target.prints(/Password: /);
+    await target.shows(/Password: /);
+    // polkit prints its prompt first, and discards what was typed when it then turns the echo off.
+    await sender.enter(`until stty -aF /dev/${target.name} | grep -qw -- -echo; do sleep 0.1; done`);
     target.write(`${PASSWORD}\n`);
-    await target.prints(/root@guest:\S*# /);
+    await target.shows(/root@guest:\S*# /);
     assert.match((await target.enter('id -u')).printed, /^0\n/);
     const { status, printed } = await sender.enter(`onpts ${target.name} 'touch /typed-as-root'`);
     assert.match(printed, new RegExp(`Permission denied for ${target.name}: .* uid 0, .* behind a relay`));
@@ -87,7 +96,7 @@ describe('a Debian 13 guest with systemd', function () {
     await target.enter('true');
     assert.doesNotMatch(target.stdout, /I am/);
     await output('bob', send);
-    await target.prints(/I am bob\r/);
+    await target.shows(/I am bob\r/);
   });
 
   it('types from a user service, and names the sandbox of one with PrivateTmp=yes', async () => {
@@ -98,7 +107,7 @@ describe('a Debian 13 guest with systemd', function () {
     const { printed } = await service('-p PrivateTmp=yes', 'sandboxed');
     assert.match(printed, /a sandbox .*PrivateTmp=yes.*\n.*: systemctl --user edit typing.service\n/);
     assert.equal((await service('', 'whoami')).printed, '');
-    await target.prints(/\ralice\r/);
+    await target.shows(/\ralice\r/);
     assert.doesNotMatch(target.stdout, /sandboxed/);
   });
 
