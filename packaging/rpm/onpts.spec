@@ -12,6 +12,8 @@ License: MIT AND Apache-2.0 AND BSD-2-Clause AND BSD-3-Clause AND ISC AND Unicod
 AutoReqProv: no
 Requires: glibc >= 2.28, libstdc++, (sudo or sudo-rs), util-linux
 Requires(post,postun): shadow-utils
+# "onpts run" needs Perl, which a minimal system lacks.
+Recommends: perl-interpreter, perl(Fcntl), perl(POSIX)
 Provides: bundled(nodejs) = @NODE_VERSION@
 
 %description
