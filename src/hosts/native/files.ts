@@ -15,11 +15,12 @@ export function attempt<T>(call: () => T): Outcome<T> {
 /** Applies `visit` to each path that the patterns stand for. It returns undefined to leave a path out. */
 export function atEachPath<T>(patterns: string[], visit: (path: string | Buffer) => T | undefined): AtPath<T>[] {
   const found: AtPath<T>[] = [];
+  const hasOddPattern = patterns.some(hasStrayBytes);
   const expand = (path: string, parts: string[], depth: number): void => {
     const next = parts[depth];
     try {
       if (next === undefined) {
-        const value = visit(systemPath(path));
+        const value = visit(hasOddPattern ? systemPath(path) : path);
         if (value !== undefined) found.push({ path, value });
       } else {
         for (const name of readdirSync(path)) if (/^\d+$/.test(name)) expand(path + name + next, parts, depth + 1);
@@ -43,9 +44,15 @@ export function readWholeFile(path: string | Buffer): Buffer {
   const fd = openSync(path, 'r');
   try {
     const chunks: Buffer[] = [];
-    for (let length = readSync(fd, scratch); length > 0; length = readSync(fd, scratch))
-      chunks.push(Buffer.from(scratch.subarray(0, length)));
-    return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+    // The kernel makes a process's record in one piece, so a scan need not read on to find its end.
+    const isRecord = typeof path === 'string' && path.startsWith('/proc/') && path.endsWith('/stat');
+    for (let length; (length = readSync(fd, scratch, 0, scratch.length, null)) > 0;) {
+      const chunk = Buffer.allocUnsafe(length);
+      scratch.copy(chunk, 0, 0, length);
+      if (isRecord && chunks.length === 0 && length < scratch.length) return chunk;
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
   } finally {
     closeSync(fd);
   }
