@@ -5,12 +5,17 @@ const { Base, Spec } = Mocha.reporters;
 /** Debian's package, where it is not named as the program is. */
 const PACKAGES = {
   'ansible-playbook': 'ansible-core',
+  'bsd-csh': 'csh',
   cc: 'gcc',
+  cvtsudoers: 'sudo',
+  flock: 'util-linux',
   fuser: 'psmisc',
   logger: 'bsdutils',
   man: 'man-db',
   ps: 'procps',
   rpm2cpio: 'rpm',
+  rpmbuild: 'rpm',
+  sg: 'login',
   ssh: 'openssh-client',
   sshd: 'openssh-server',
   visudo: 'sudo',
