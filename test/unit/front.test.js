@@ -30,7 +30,7 @@ describe('help', () => {
         help,
         words[0] && words[0] !== 'send'
           ? new RegExp(`USAGE\n  onpts ${words[0]}\\b`)
-          : /USAGE\n  onpts \[OPTIONS\] TARGET/,
+          : /USAGE\n {2}onpts \[OPTIONS\] TARGET/,
       );
       const page = readFileSync(`${PROJECT}/dist/onpts.1`, 'utf8').replaceAll('\\-', '-');
       for (const name of Object.keys(options))
