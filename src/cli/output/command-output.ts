@@ -3,6 +3,7 @@ import { OnptsError } from '../../core/errors.ts';
 import { LabelledLines } from '../../core/run/labelled-lines.ts';
 import type { Viewer } from '../../library/run.ts';
 import type { RunOptions, RunResult } from '../../library/run/types.ts';
+import { keepHeapFlat } from '../flat-heap.ts';
 import { stderr, stdout } from './streams.ts';
 
 const STREAMS = { stdout, stderr };
@@ -25,6 +26,7 @@ export function labelOf({ host, name }: Pick<RunResult, 'host' | 'name'>): strin
 export class CommandOutput {
   isBroken = false;
   #unfinishedWrites = 0;
+  #bytesSeen = 0;
   readonly #lines: Record<'stdout' | 'stderr', LabelledLines> | undefined;
 
   constructor(isLabelled: boolean) {
@@ -37,6 +39,7 @@ export class CommandOutput {
 
   async write(...[bytes, source]: Parameters<NonNullable<RunOptions['onOutput']>>): Promise<void> {
     const text = this.#lines?.[source.stream].add(`${labelOf(source)}: `, bytes) ?? bytes;
+    keepHeapFlat((this.#bytesSeen += bytes.length));
     this.#unfinishedWrites++;
     const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) =>
       STREAMS[source.stream]().write(text, resolve),

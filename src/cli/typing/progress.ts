@@ -1,4 +1,5 @@
 import { countOf } from '../../core/text.ts';
+import { keepHeapFlat } from '../flat-heap.ts';
 import { stderr, tell } from '../output/streams.ts';
 
 const SHOW_AFTER_MS = 1000;
@@ -13,6 +14,7 @@ export class Progress {
 
   update(bytesTyped: number): void {
     this.#bytesTyped = bytesTyped;
+    keepHeapFlat(bytesTyped);
   }
 
   /** Prints a message on a line of its own. */
