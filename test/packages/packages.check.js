@@ -6,8 +6,10 @@ import { BUNDLED_NODE, fetchNode } from '../../packaging/runtime.js';
 import { Tree } from '../../packaging/tree.js';
 import { afterTest } from '../support/cleanup.js';
 import { assertMainJob } from '../support/main-job.js';
-import { bash, run, succeeds } from '../support/run.js';
+import { arbitraryBytes, MiB } from '../support/payload.js';
+import { bash, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, SANDBOX, scratchDirectory } from '../support/sandbox.js';
+import { Reader } from '../support/terminal.js';
 import { released, RELEASE } from './release.js';
 
 privileged('the packages', ['rpm', 'rpm2cpio', 'cpio', 'lintian', 'man'], function () {
@@ -78,6 +80,11 @@ privileged('later releases of Node', ['npm', 'sudo'], function () {
       afterTest(() => succeeds(run([...command, 'setup', '--remove'])));
       await succeeds(run([...command, 'setup', '--user', 'alice']));
       await assertMainJob(command, 'alice');
+
+      // A long stream sets a V8 flag, and V8 complains of one that it does not know.
+      const reader = await Reader.start();
+      await succeedsQuietly(run([...command, reader.number], { input: arbitraryBytes(MiB) }));
+      await reader.assertReceived(arbitraryBytes(MiB));
     });
   }
 });
