@@ -32,6 +32,7 @@ const EFFECTS = {
   'cmd:node': ({ repl }) => repl.shows(/total: \S*42/),
   'save-all': ({ server }) => server.shows('got save-all'),
   '2,99': ({ stdout }) => assert.equal(stdout, 'pts/2 7 undefined\npts/99 0 NO_SUCH_TERMINAL\n'),
+  '--revoke --user bob': async () => assert.doesNotMatch(await succeeds(onpts(['setup', '--list'])), /bob/),
   'onpts list': ({ stdout }) => assert.match(stdout, /pts\/2/),
 };
 
@@ -52,6 +53,7 @@ privileged('the examples in the docs', ['vim', 'sshd', 'sudo'], () => {
     it(`${page}: ${code.split('\n').find((line) => /onpts|send/.test(line) && !line.startsWith('import'))}`, async () => {
       const state = await scene();
       afterTest(() => succeeds(onpts(['setup', '--remove'])));
+      if (code.includes('--revoke')) await succeeds(onpts(['setup', '--user', 'alice', '--user', 'bob']));
       const env = { ONPTS_SSH: await sshCommand(), SUDO_USER: 'alice' };
       // As if alice had run sudo.
       const script = ['bash', '-eo', 'pipefail', '-c', `sudo() { "$@"; }; ${code}`];

@@ -126,6 +126,7 @@ export class Illumos extends Kernel {
     const [[ruid, euid, suid], [rgid, egid, sgid], groups] = [entry.uids, entry.gids, entry.groups];
     if (path.endsWith('/cred'))
       return words(euid, ruid, suid, egid, rgid, sgid, groups.length, groups.length > 0 ? groups : 0);
+    if (!path.endsWith('/priv')) fail('ENOENT');
     const limit = this.allPrivileges ? ALL_PRIVILEGES : MOST_PRIVILEGES;
     const held = euid === 0 ? limit : BASIC_PRIVILEGES.with(2, entry.privileged ? 0x4000 : 0);
     return words(4, 3, 0, held, BASIC_PRIVILEGES, held, limit);
