@@ -7,8 +7,10 @@ import { parseDescriptorInfo, type DescriptorInfo } from './records.ts';
 
 export type Device = Pick<FileStatus, 'filesystem' | 'device' | 'inode'>;
 export type Descriptor = Device & { pid: number; path: string };
+type Described = Descriptor & { info?: DescriptorInfo };
 
-const ATTEMPTS = 3;
+/** A sender on the master route names the slave for a moment in each burst, and may be caught so several times running. */
+const ATTEMPTS = 12;
 
 /**
  * The slaves, masters and `/dev/tty`s that are open at these patterns, and the failures. A plain stat would wait for
@@ -35,9 +37,11 @@ export function descriptorsAmong(files: AtPath<Device>[]): Descriptor[] {
 
 /**
  * The same with each descriptor's flags. They are listed after their flags, since a number may have gone to another
- * file, or a terminal to another number. Where the two still disagree after some tries, a descriptor has no `info`.
+ * file, or a terminal to another number. A process whose two lists disagree is read again, and if they never agree its
+ * descriptor has no `info`. Each pattern is that of one process.
  */
-export async function withInfo(host: Host, patterns: string[]): Promise<(Descriptor & { info?: DescriptorInfo })[]> {
+export async function withInfo(host: Host, patterns: string[]): Promise<Described[]> {
+  const settled: Described[] = [];
   for (let attempt = 1; patterns.length > 0; attempt++) {
     const [infos, files] = await Promise.all([
       host.readFiles(patterns.map((pattern) => pattern.replace('/fd/', '/fdinfo/'))),
@@ -48,9 +52,11 @@ export async function withInfo(host: Host, patterns: string[]): Promise<(Descrip
       const info = parseDescriptorInfo(texts.get(descriptor.path));
       return { ...descriptor, info: (info?.inode ?? descriptor.inode) === descriptor.inode ? info : undefined };
     });
-    if (attempt === ATTEMPTS || described.every(({ info }) => info)) return described;
+    const changing = new Set(described.flatMap(({ pid, info }) => (info || attempt === ATTEMPTS ? [] : [pid])));
+    for (const descriptor of described) if (!changing.has(descriptor.pid)) settled.push(descriptor);
+    patterns = patterns.filter((pattern) => changing.has(pidIn(pattern)));
   }
-  return [];
+  return settled;
 }
 
 /** Sorts failures. A file system may refuse a stat, but only the kernel refuses the link, and then for a whole process. */
