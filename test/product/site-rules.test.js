@@ -1,6 +1,6 @@
 // A grant among the rules and Defaults that a site already has, or adds later.
 import assert from 'node:assert/strict';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { localHost } from '../../src/hosts/local.ts';
 import { accountOf } from '../../src/setup/accounts.ts';
@@ -20,6 +20,7 @@ import {
 } from '../support/installation.js';
 import { fails, json, onpts, run, succeeds } from '../support/run.js';
 import { idsOf, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
+import { until } from '../support/until.js';
 
 const doctor = async (user) => (await onpts(['doctor'], { user })).stdout;
 
@@ -114,14 +115,15 @@ privileged("a grant, among a site's own rules,", ['sudo', 'visudo'], () => {
     sudoRule(`Defaults log_stdin, iolog_dir=${logs}, !compress_io\n${logging}`, 'zz-audit');
     assert.deepEqual((await json(setup('--user', 'alice', '--json'))).warnings, []);
     await assertTypes('alice');
-    assert.ok(!(await isLogged()));
+    assert.deepEqual(readdirSync(logs), []);
 
     const named = new RegExp(`reaches sudo's I/O log, since /etc/sudoers:${appendLine('/etc/sudoers', logging)} `);
     assert.match((await setup()).stderr, named);
     assert.match(await doctor(), named);
     assert.match(await doctor('alice'), /warning +grant +What alice types reaches sudo's I\/O log/);
     await assertTypes('alice');
-    assert.ok(await isLogged());
+    // sudo writes its log out as it ends, which may be after the command has.
+    await until(isLogged);
   });
 
   it('is not given where sudo reads no drop-in', async () => {
