@@ -65,13 +65,13 @@ privileged('a descriptor that changes during the scan', ['perl'], () => {
     );
   });
 
-  const flicker = (flags, times) => Array(times).fill({ before: 'close T', after: `sysopen T, $ARGV[0], ${flags}` });
+  const flicker = (times) => Array(times).fill({ before: 'close T', after: 'sysopen T, $ARGV[0], $ARGV[1]' });
 
   it('does not count a sender that names the terminal anew in each burst', async () => {
-    assert.equal(await countsAsHolder(O_PATH, ...flicker(O_PATH, 6)), false);
+    assert.equal(await countsAsHolder(O_PATH, ...flicker(6)), false);
   });
 
   it('counts a process whose descriptor never stays long enough to be told from a reader', async () => {
-    assert.equal(await countsAsHolder(O_RDWR, ...flicker(O_RDWR | O_NOCTTY, 100)), true);
+    assert.equal(await countsAsHolder(O_RDWR, ...flicker(100)), true);
   });
 });

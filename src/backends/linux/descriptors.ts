@@ -52,7 +52,8 @@ export async function withInfo(host: Host, patterns: string[]): Promise<Describe
       const info = parseDescriptorInfo(texts.get(descriptor.path));
       return { ...descriptor, info: (info?.inode ?? descriptor.inode) === descriptor.inode ? info : undefined };
     });
-    const changing = new Set(described.flatMap(({ pid, info }) => (info || attempt === ATTEMPTS ? [] : [pid])));
+    if (attempt === ATTEMPTS) return [...settled, ...described];
+    const changing = new Set(described.filter(({ info }) => !info).map(({ pid }) => pid));
     for (const descriptor of described) if (!changing.has(descriptor.pid)) settled.push(descriptor);
     patterns = patterns.filter((pattern) => changing.has(pidIn(pattern)));
   }
