@@ -4,7 +4,19 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Imports point down this list, so no circle between folders can form. */
-const FOLDERS = ['commands', 'cli', 'library', 'routes', 'setup', 'start', 'helper', 'backends', 'hosts', 'core'];
+const FOLDERS = [
+  'commands',
+  'cli',
+  'operations',
+  'routes',
+  'emulators',
+  'setup',
+  'start',
+  'helper',
+  'backends',
+  'hosts',
+  'core',
+];
 
 const folders = (...names) => ({
   regex: `(^|/)\\.\\./(${names.join('|')})(/|\\.ts$)`,
@@ -17,7 +29,7 @@ const NO_PACKAGES = { regex: '^(?!\\.|node:)', message: 'What runs as root takes
 const FORBIDDEN = {
   setup: [NO_PACKAGES],
   start: [NO_PACKAGES],
-  helper: [NO_PACKAGES, folders('core/targets', 'core/typing')],
+  helper: [NO_PACKAGES, folders('core/targets')],
   backends: [NO_IO, NO_PACKAGES, folders('hosts', 'linux', 'illumos', 'hpux')],
   core: [NO_IO],
 };

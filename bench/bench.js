@@ -5,7 +5,7 @@ import { cpus, release } from 'node:os';
 import { join } from 'node:path';
 import { LINUX } from '../src/backends/platforms.ts';
 import { HELPER_SCRIPT, launcherIn } from '../src/helper/locations.ts';
-import { HOSTS_AT_ONCE } from '../src/library/fleet.ts';
+import { HOSTS_AT_ONCE } from '../src/operations/shared/fleet.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInText } from '../src/setup/drop-in-text.ts';
 import { cleanUp } from '../test/support/cleanup.js';

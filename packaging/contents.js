@@ -19,7 +19,6 @@ import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInPaths } from '../src/setup/layout.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
-import { COMMAND_PARTS } from '../scripts/command-parts.js';
 import { licenceNotices } from '../scripts/licence-notices.js';
 import { BUNDLED_NODE } from './runtime.js';
 import { template, tool } from './tree.js';
@@ -28,7 +27,7 @@ const [SETUP, PACKAGE] = ['onpts', 'onpts-package'].map((owner) => dropInPaths(L
 export const FORMER_DROP_IN = PACKAGE.formerPath;
 /** By their installed names, what they are built as. */
 const BUNDLES = {
-  ...Object.fromEntries(COMMAND_PARTS.map((part) => [part, part])),
+  [bundleOf(COMMAND_SCRIPT)]: bundleOf(COMMAND_SCRIPT),
   [bundleOf(HELPER_SCRIPT)]: builtHelper('linux'),
 };
 const names = {
@@ -49,7 +48,7 @@ export const AFTER_PURGE = template('after-purge.sh', names);
 export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node') {
   const directory = `${prefix}/lib/onpts`;
   const programs = readdirSync('dist').filter((name) => name.endsWith('.pl'));
-  for (const name of [...COMMAND_PARTS, HELPER_SCRIPT, 'oclif.cjs', ...programs])
+  for (const name of [bundleOf(COMMAND_SCRIPT), HELPER_SCRIPT, 'oclif.cjs', ...programs])
     tree.copy(`dist/${name}`, `${directory}/${name}`);
   tree.write(
     `${directory}/${COMMAND_SCRIPT}`,

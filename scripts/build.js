@@ -3,7 +3,7 @@ import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync 
 import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
-import { buildCommand, COMMAND_PARTS } from './command-parts.js';
+import { commandsModule } from './commands.js';
 import { writeDeclarations } from './declarations.js';
 import { licenceNotices } from './licence-notices.js';
 
@@ -26,7 +26,7 @@ const script = (entry, outfile, extra) => build({ ...commonJs, entryPoints: [ent
 const builds = await Promise.all([
   script('src/start/start.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   script('src/start/start.ts', 'dist/helper.cjs'),
-  buildCommand({ ...commonJs, minify: true, banner: { js: ownUrl } }),
+  script('src/main.ts', 'dist/onpts.bundle.cjs', { minify: true, banner: { js: ownUrl }, plugins: [commandsModule] }),
   // Not minified: an admin should be able to read what runs as root.
   ...readdirSync('src/helper/entries').map((file) =>
     script(`src/helper/entries/${file}`, `dist/${builtHelper(basename(file, '.ts'))}`),
@@ -47,7 +47,7 @@ writeFileSync(
 );
 
 const { cacheOf, createCache } = await tsImport('../src/start/code-cache.ts', import.meta.url);
-for (const part of COMMAND_PARTS) writeFileSync(cacheOf(`dist/${part}`), createCache(`dist/${part}`));
+writeFileSync(cacheOf('dist/onpts.bundle.cjs'), createCache('dist/onpts.bundle.cjs'));
 
 const { manualPage } = await tsImport('./manual-page.js', import.meta.url);
 writeFileSync('dist/onpts.1', await manualPage());

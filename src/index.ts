@@ -1,13 +1,13 @@
 // The whole public interface.
 import type { SendResult } from './core/errors.ts';
-import { cd as changeDirectory } from './library/cd.ts';
-import { keys as pressKeys } from './library/keys.ts';
-import { list as listTerminals } from './library/list.ts';
-import type { KeysOptions, ListOptions, SendOptions, TypingOptions as CdOptions } from './library/options.ts';
-import { run as runCommand } from './library/run.ts';
-import type { RunOptions, RunResult } from './library/run/types.ts';
-import { send as sendText } from './library/send.ts';
-import type { TerminalInfo } from './library/terminal-info.ts';
+import { cd as changeDirectory } from './operations/cd/cd.ts';
+import { keys as pressKeys } from './operations/keys/keys.ts';
+import { list as listTerminals } from './operations/list/list.ts';
+import type { TerminalInfo } from './operations/list/terminal-info.ts';
+import { run as runCommand } from './operations/run/run.ts';
+import type { RunOptions, RunResult } from './operations/run/types.ts';
+import { send as sendText } from './operations/send/send.ts';
+import type { TypingOptions as CdOptions, KeysOptions, ListOptions, SendOptions } from './operations/shared/options.ts';
 
 export { OnptsError, type ErrorCode, type SendResult } from './core/errors.ts';
 export type { CdOptions, KeysOptions, ListOptions, RunOptions, RunResult, SendOptions, TerminalInfo };

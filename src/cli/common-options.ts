@@ -1,6 +1,6 @@
 import { usageError } from '../core/errors.ts';
 import { quoted } from '../core/text.ts';
-import type { CommonOptions } from '../library/options.ts';
+import type { CommonOptions } from '../operations/shared/options.ts';
 import type { FlagsOf, Options } from './definition.ts';
 import { tell } from './output/streams.ts';
 

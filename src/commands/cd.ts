@@ -2,7 +2,7 @@ import { refuseExtraOperands } from '../cli/common-options.ts';
 import { defineCommand } from '../cli/definition.ts';
 import { TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
 import { performTyping } from '../cli/typing/perform-typing.ts';
-import { cd } from '../library/cd.ts';
+import { cd } from '../operations/cd/cd.ts';
 
 export default defineCommand({
   position: 40,

@@ -1,7 +1,7 @@
 import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
 import { defineCommand } from '../cli/definition.ts';
 import { exitStatusAmong, paint, print, printJson } from '../cli/output/streams.ts';
-import { CALLS_CHECK, doctor, type Diagnosis } from '../library/doctor/doctor.ts';
+import { CALLS_CHECK, doctor, type Diagnosis } from '../operations/doctor/doctor.ts';
 
 const COLOURS = { ok: 'green', warning: 'yellow', failed: 'red' } as const;
 const { json, timeout, host } = COMMON_OPTIONS;

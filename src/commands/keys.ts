@@ -1,10 +1,9 @@
 import { defineCommand } from '../cli/definition.ts';
 import { KEYBOARD_OPTIONS, TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
 import { performTyping } from '../cli/typing/perform-typing.ts';
-import { KEY_NAMES } from '../core/typing/key-names.ts';
-import { CURSOR_KEY_FORMS } from '../core/typing/keys.ts';
-import { keys } from '../library/keys.ts';
-import type { KeysOptions } from '../library/options.ts';
+import { KEY_NAMES } from '../operations/keys/key-names.ts';
+import { CURSOR_KEY_FORMS, keys } from '../operations/keys/keys.ts';
+import type { KeysOptions } from '../operations/shared/options.ts';
 
 export default defineCommand({
   position: 30,

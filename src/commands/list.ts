@@ -5,10 +5,10 @@ import { complain, exitStatusAmong, print, printJson, tell } from '../cli/output
 import { renderTable, type Column, type Row } from '../cli/output/table.ts';
 import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
-import { hostNames } from '../library/fleet.ts';
-import { sightings } from '../library/list.ts';
-import type { ListOptions } from '../library/options.ts';
-import type { Sighting } from '../library/overview.ts';
+import type { TerminalReport } from '../operations/list/describe-terminals.ts';
+import { terminalReports } from '../operations/list/list.ts';
+import { hostNames } from '../operations/shared/fleet.ts';
+import type { ListOptions } from '../operations/shared/options.ts';
 
 const COLUMNS: Column[] = [
   { title: 'TERMINAL' },
@@ -46,7 +46,7 @@ export default defineCommand({
       onHostError: (_, error) => failures.push(error.message),
     };
     // The table has no column for the state.
-    const terminals = await sightings(options, flags.json === true);
+    const terminals = await terminalReports(options, flags.json === true);
 
     if (flags.json) printJson(terminals.map(({ info }) => info));
     else if (terminals.length === 0) notices.push(...(failures.length > 0 ? [] : ['No terminal is open.']));
@@ -57,7 +57,7 @@ export default defineCommand({
   },
 });
 
-function toRow({ info, activity, verdict }: Sighting): Row {
+function toRow({ info, activity, verdict }: TerminalReport): Row {
   const { host, name, self, owner, idleSeconds, foreground, route } = info;
   return {
     cells: [

@@ -1,15 +1,15 @@
 import { defineCommand } from '../cli/definition.ts';
 import { interruptibly } from '../cli/interruption.ts';
-import { CommandOutput, findViewer, labelOf } from '../cli/output/command-output.ts';
+import { CommandOutput, labelOf, outputDestination } from '../cli/output/command-output.ts';
 import { complain, print, printJson } from '../cli/output/streams.ts';
 import { TYPING_OPTIONS, typingOptions } from '../cli/typing/options.ts';
 import { OnptsError, usageError, type ErrorCode } from '../core/errors.ts';
 import { parseTarget, TARGET_FORMS } from '../core/targets/target.ts';
 import { quoted } from '../core/text.ts';
-import { hostNames } from '../library/fleet.ts';
-import { run, type Viewer } from '../library/run.ts';
-import type { RunOptions, RunResult } from '../library/run/types.ts';
-import { mayMatchSeveral } from '../library/typing.ts';
+import { run, type OutputDestination } from '../operations/run/run.ts';
+import type { RunOptions, RunResult } from '../operations/run/types.ts';
+import { hostNames } from '../operations/shared/fleet.ts';
+import { mayMatchSeveral } from '../operations/shared/type-into-targets.ts';
 
 const FAILED = 125;
 const BROKEN_PIPE = 141;
@@ -50,9 +50,9 @@ export default defineCommand({
 
   async perform(flags, [target, ...words]) {
     if (target === undefined) throw usageError(`Name a target (${TARGET_FORMS}) and a command.`);
-    const options: RunOptions & Viewer = {
+    const options: RunOptions & OutputDestination = {
       ...typingOptions(flags),
-      ...(flags.json ? { isUnattended: true } : findViewer()),
+      ...(flags.json ? { isUnattended: true } : outputDestination()),
     };
     const command = commandOf(words);
     const isSeveral = hostNames(options.host).length > 1 || mayMatchSeveral(parseTarget(target), options);

@@ -2,7 +2,7 @@ import { defineCommand } from '../cli/definition.ts';
 import { KEYBOARD_OPTIONS, TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
 import { performTyping } from '../cli/typing/perform-typing.ts';
 import { standardInput } from '../cli/typing/standard-input.ts';
-import { send } from '../library/send.ts';
+import { send } from '../operations/send/send.ts';
 
 export default defineCommand({
   position: 10,

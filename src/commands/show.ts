@@ -7,7 +7,7 @@ import type { IdSet } from '../core/backend.ts';
 import { usageError } from '../core/errors.ts';
 import { describeBlindSpots } from '../core/refusals.ts';
 import { countOf, printable } from '../core/text.ts';
-import { show, type ProcessInfo, type TerminalDetails } from '../library/show.ts';
+import { show, type ProcessInfo, type TerminalDetails } from '../operations/list/show.ts';
 
 export default defineCommand({
   position: 60,

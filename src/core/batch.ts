@@ -1,4 +1,4 @@
-import { breathe } from './time.ts';
+import { yieldToEventLoop } from './time.ts';
 
 /** Turns work on many items into a function of one, so that calls made in the same moment share the work. */
 export function batched<Item, Result>(work: (items: Item[]) => Promise<Result>): (item: Item) => Promise<Result> {
@@ -6,7 +6,7 @@ export function batched<Item, Result>(work: (items: Item[]) => Promise<Result>):
   return (item) => {
     if (!gathering) {
       const items: Item[] = [];
-      const result = breathe().then(() => {
+      const result = yieldToEventLoop().then(() => {
         gathering = undefined;
         return work(items);
       });

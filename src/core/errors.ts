@@ -79,6 +79,10 @@ export function usageError(message: string): OnptsError {
   return new OnptsError('USAGE', message);
 }
 
+export function unsupportedError(message: string): OnptsError {
+  return new OnptsError('UNSUPPORTED', message);
+}
+
 export function hangupError(terminalName: string): OnptsError {
   return new OnptsError('HANGUP', `${terminalName} hung up.`);
 }

@@ -40,7 +40,7 @@ export interface Host {
   close(fd: number): Promise<void>;
 
   /** Runs a program to its end, with no shell. A program that cannot be started has status 127. */
-  run(argv: string[], options?: RunOptions): Promise<ProgramResult>;
+  run(argv: string[], options?: ProgramOptions): Promise<ProgramResult>;
   /** Starts a program in a session of its own, with no shell. */
   start(argv: string[]): Channel;
 
@@ -90,7 +90,7 @@ export interface IoctlAnswer {
   data: Buffer;
 }
 
-export interface RunOptions {
+export interface ProgramOptions {
   env?: Record<string, string>;
   input?: string | Uint8Array;
   /** Gives the program up. */

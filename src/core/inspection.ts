@@ -1,10 +1,10 @@
 import type { Backend, ProcessTable, Terminal, TypingBackend } from './backend.ts';
 import { ProcessTree } from './occupants.ts';
 import type { Origin } from './origin.ts';
-import { judge, judgeAtSight, type Caller, type Verdict } from './policy.ts';
+import { judge, judgeByOwner, type Caller, type Verdict } from './policy.ts';
 
 /** Who asks, and through which backend. */
-export interface Standpoint<Through extends TypingBackend = Backend> {
+export interface Access<Through extends TypingBackend = Backend> {
   backend: Through;
   caller: Caller;
   origin: Origin;
@@ -16,12 +16,12 @@ const NO_PROCESSES: ProcessTable = { entries: [], gaps: [] };
 
 /** Gathers the facts that the policy needs and applies it. `scanned` must include the holders. */
 export async function inspect(
-  standpoint: Standpoint<TypingBackend>,
+  access: Access<TypingBackend>,
   terminals: Terminal[],
   scanned?: ProcessTable,
 ): Promise<Map<string, Verdict>> {
-  const { backend, origin, wholeCaller } = standpoint;
-  const undecided = terminals.filter((terminal) => !judgeAtSight(standpoint, terminal));
+  const { backend, origin, wholeCaller } = access;
+  const undecided = terminals.filter((terminal) => !judgeByOwner(access, terminal));
   const table =
     scanned ??
     (undecided.length > 0 ? await backend.processes.scan({ terminals: undecided, holders: true }) : NO_PROCESSES);
@@ -29,13 +29,13 @@ export async function inspect(
   const processes = new ProcessTree(table.entries);
   const occupants = undecided.flatMap((terminal) => [...processes.occupantsOf(terminal, origin.run).keys()]);
   const pids = [...new Set(occupants.map(({ pid }) => pid))];
-  const credentials = pids.length > 0 ? await backend.processes.credentials(pids, standpoint.caller.uid) : new Map();
+  const credentials = pids.length > 0 ? await backend.processes.credentials(pids, access.caller.uid) : new Map();
   // What the system hides from every ordinary user is a blind spot of theirs, which the manual names.
   const gaps = table.gaps.filter((gap) => backend.host.facts.uid === 0 || !gap.withheld);
 
   const judgeAll = (caller: Caller): [string, Verdict][] =>
     terminals.map((terminal) => [terminal.name, judge({ caller, origin, terminal, processes, credentials, gaps })]);
-  const verdicts = judgeAll(standpoint.caller);
+  const verdicts = judgeAll(access.caller);
   const hangsOnGroup = verdicts.some(([, verdict]) => !verdict.allowed && /^(gid|group)$/.test(verdict.refusal.rule));
   return new Map(hangsOnGroup && wholeCaller ? judgeAll(await wholeCaller()) : verdicts);
 }

@@ -52,7 +52,7 @@ const refuse = (refusal: Refusal): Verdict => ({ allowed: false, refusal });
 /** The whole permission policy, for every command, route and platform. When in doubt about this terminal it refuses. */
 export function judge(situation: Situation): Verdict {
   const { caller, origin, terminal, processes, credentials, gaps } = situation;
-  const settled = judgeAtSight(situation, terminal);
+  const settled = judgeByOwner(situation, terminal);
   if (settled) return settled;
 
   const occupants = processes.occupantsOf(terminal, origin.run);
@@ -71,7 +71,7 @@ export function judge(situation: Situation): Verdict {
 }
 
 /** The first rules of `judge`. Null if the verdict depends on the processes, which are costly to find. */
-export function judgeAtSight(
+export function judgeByOwner(
   { caller, origin }: Pick<Situation, 'caller' | 'origin'>,
   { name, ownerUid }: Situation['terminal'],
 ): Verdict | null {

@@ -1,4 +1,4 @@
-import type { Delivered } from '../core/delivery/typist.ts';
+import type { Delivered } from '../core/delivery/sender.ts';
 import { OnptsError, type ErrorReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { lastLine, printable } from '../core/text.ts';

@@ -2,7 +2,7 @@
 //
 // 1. The caller is whoever sudo says, with the groups that the system and the kernel say. Nothing in a request names a
 //    user, a group, a path or a program.
-// 2. It types only through the core's DirectTypist, which applies the policy before it opens a terminal, and
+// 2. It types only through the core's DirectSender, which applies the policy before it opens a terminal, and
 //    again before any burst that comes 100 ms after the last check.
 // 3. Standard input is hostile. Messages, sends and buffered text are bounded, and one malformed message ends all.
 // 4. It stops when standard input ends, since no signal of its caller reaches it.
@@ -11,9 +11,9 @@
 //    environment and the limits, and put it in a session of its own, away from the SIGUSR1 that opens Node's debugger.
 import { userInfo } from 'node:os';
 import type { TypingBackend } from '../core/backend.ts';
-import { DirectTypist } from '../core/delivery/direct-typist.ts';
+import { DirectSender } from '../core/delivery/direct-sender.ts';
 import { Gate } from '../core/delivery/gate.ts';
-import type { Typist } from '../core/delivery/typist.ts';
+import type { Sender } from '../core/delivery/sender.ts';
 import { toReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { findOrigin } from '../core/origin.ts';
@@ -34,8 +34,8 @@ export function runHelper(
     const host = await openHost();
     const log = new AuditLog(createSyslog(host), name, uid);
     reply({ kind: 'hello', protocol: PROTOCOL_VERSION, release: VERSION });
-    const openTypist = (): Promise<Typist> => typistFor(createBackend(host), uid);
-    await serve(standardInput(), { reply, log, openTypist }).finally(() => host.disconnect());
+    const openSender = (): Promise<Sender> => senderFor(createBackend(host), uid);
+    await serve(standardInput(), { reply, log, openSender }).finally(() => host.disconnect());
   }
   main().catch((error: unknown) => {
     reply({ kind: 'refused', error: toReport(error) });
@@ -50,13 +50,13 @@ function sudoCaller(): { name: string; uid: number } {
   return { name, uid: Number(uid) };
 }
 
-async function typistFor(backend: TypingBackend, uid: number): Promise<Typist> {
+async function senderFor(backend: TypingBackend, uid: number): Promise<Sender> {
   const terminals = await backend.naming.list();
   const origin = await findOrigin(backend.processes, terminals, process.pid, uid);
   // Only the real gid: the effective one of a setgid program is not its user's to hand on.
   const { gids, groups = [] } = origin.caller?.credentials ?? {};
   const caller = { uid, groups: [...accountGroups(uid), ...(gids ? [gids.real] : []), ...groups] };
-  return new DirectTypist(new Gate({ backend, caller, origin }), terminals);
+  return new DirectSender(new Gate({ backend, caller, origin }), terminals);
 }
 
 /** The groups that a login would get. Asking `id` would cost a tenth of a whole send. */

@@ -1,10 +1,10 @@
 import type { QueueState } from '../core/backend.ts';
-import type { Delivered, DeliveryOptions } from '../core/delivery/typist.ts';
+import type { Delivered, DeliveryOptions } from '../core/delivery/sender.ts';
 import { OnptsError, type ErrorReport } from '../core/errors.ts';
 import { frame, FrameReader } from '../core/frames.ts';
 
 // The caller writes frames. The first is "onpts VERSION". Each later one is a kind (1 byte), the id of a send
-// (4 bytes) and a payload. The helper answers with lines of JSON, and asks for each stroke when it is ready for it.
+// (4 bytes) and a payload. The helper answers with lines of JSON, and asks for each chunk when it is ready for it.
 //
 // An installed helper outlives the onpts that installed it, so later releases must keep speaking version 1.
 // Each side ignores the fields that it does not know: onpts 0.1 has no `overtake`, `refusal` or `blindSpots`.

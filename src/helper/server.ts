@@ -1,6 +1,6 @@
 import type { QueueState } from '../core/backend.ts';
 import { once } from '../core/batch.ts';
-import type { Delivered, Stroke, Typist } from '../core/delivery/typist.ts';
+import type { Chunk, Delivered, Sender } from '../core/delivery/sender.ts';
 import { toReport } from '../core/errors.ts';
 import { now } from '../core/time.ts';
 import type { AuditLog } from './audit-log.ts';
@@ -13,12 +13,12 @@ export interface Services {
   reply: (message: Reply) => void;
   log: Pick<AuditLog, 'recordStart' | 'recordEnd' | 'recordBadRequest'>;
   /** Called at the first send, and at most once. */
-  openTypist: () => Promise<Typist>;
+  openSender: () => Promise<Sender>;
 }
 
 /** Serves requests until the input ends or is malformed, and returns when no send is left. */
 export async function serve(input: AsyncIterable<Buffer>, services: Services): Promise<void> {
-  const shared = { ...services, openTypist: once(services.openTypist) };
+  const shared = { ...services, openSender: once(services.openSender) };
   const reader = new RequestReader();
   const sends = new Map<number, Send>();
 
@@ -42,13 +42,13 @@ export async function serve(input: AsyncIterable<Buffer>, services: Services): P
   }
 }
 
-/** One send to one terminal. It holds one stroke at most, since it asks for each. */
+/** One send to one terminal. It holds one chunk at most, since it asks for each. */
 class Send {
   readonly #id: number;
   readonly #services: Services;
   readonly #stopper = new AbortController();
   readonly #finished: Promise<void>;
-  #deliverStroke: ((stroke: Stroke | null) => void) | undefined;
+  #deliverChunk: ((chunk: Chunk | null) => void) | undefined;
   #wasAllowed = false;
   #bytesTyped = 0;
   #reportedAt = now();
@@ -61,9 +61,9 @@ class Send {
 
   receive(request: Exclude<Request, { kind: 'open' }>): void {
     if (request.kind === 'stop') return this.#stopper.abort();
-    const deliver = this.#deliverStroke;
+    const deliver = this.#deliverChunk;
     if (!deliver) throw badRequest('it sends text that was not asked for');
-    this.#deliverStroke = undefined;
+    this.#deliverChunk = undefined;
     deliver(request.kind === 'text' ? request.bytes : request.kind === 'drain' ? 'drain' : null);
   }
 
@@ -82,8 +82,8 @@ class Send {
   }
 
   async #type({ name, identity, timeoutMs, dryRun, overtake }: Opening): Promise<Delivered> {
-    const typist = await this.#services.openTypist();
-    return typist.type({ name, identity }, (state) => this.#strokes(state, dryRun ? undefined : name), {
+    const sender = await this.#services.openSender();
+    return sender.type({ name, identity }, (state) => this.#chunks(state, dryRun ? undefined : name), {
       timeoutMs,
       dryRun,
       overtake,
@@ -93,19 +93,19 @@ class Send {
     });
   }
 
-  async *#strokes(state: QueueState, toRecord: string | undefined): AsyncGenerator<Stroke> {
+  async *#chunks(state: QueueState, toRecord: string | undefined): AsyncGenerator<Chunk> {
     this.#wasAllowed = true;
     if (toRecord !== undefined) await this.#services.log.recordStart(toRecord);
-    let stroke = await this.#ask({ kind: 'ready', id: this.#id, state });
-    while (stroke !== null) {
-      yield stroke;
-      stroke = await this.#ask({ kind: 'next', id: this.#id, bytesTyped: this.#bytesTyped });
+    let chunk = await this.#ask({ kind: 'ready', id: this.#id, state });
+    while (chunk !== null) {
+      yield chunk;
+      chunk = await this.#ask({ kind: 'next', id: this.#id, bytesTyped: this.#bytesTyped });
     }
   }
 
-  #ask(question: Reply): Promise<Stroke | null> {
+  #ask(question: Reply): Promise<Chunk | null> {
     return new Promise((resolve) => {
-      this.#deliverStroke = resolve;
+      this.#deliverChunk = resolve;
       this.#services.reply(question);
     });
   }

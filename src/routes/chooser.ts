@@ -1,7 +1,7 @@
 import type { Terminal } from '../core/backend.ts';
 import { once } from '../core/batch.ts';
 import { Gate, Refused } from '../core/delivery/gate.ts';
-import type { Delivered, DeliveryOptions, Patience, Script, Typist } from '../core/delivery/typist.ts';
+import type { ChunkSource, Delivered, DeliveryOptions, Sender, WaitOptions } from '../core/delivery/sender.ts';
 import {
   hangupError,
   OnptsError,
@@ -11,62 +11,64 @@ import {
   usageError,
   type RouteName,
 } from '../core/errors.ts';
-import type { Standpoint } from '../core/inspection.ts';
+import type { Access } from '../core/inspection.ts';
 import { ProcessTree } from '../core/occupants.ts';
 import { refusalMessage } from '../core/refusals.ts';
 import { quoted } from '../core/text.ts';
 import { rootRoute } from './root.ts';
-import { isObstacle, needsSetup, type Route, type Site } from './route.ts';
+import { isObstacle, needsSetup, type Route, type RouteContext } from './route.ts';
 
 /** All but the first are loaded when they are tried. */
-const ROUTES: Record<RouteName, (site: Site) => Route | Promise<Route>> = {
+const ROUTES: Record<RouteName, (context: RouteContext) => Route | Promise<Route>> = {
   root: rootRoute,
-  helper: async (site) => (await import('./helper/helper.ts')).helperRoute(site),
-  sudo: async (site) => (await import('./sudo.ts')).sudoRoute(site),
-  master: async (site) => (await import('./master.ts')).masterRoute(site),
-  tmux: async (site) => (await import('./tmux/tmux.ts')).tmuxRoute(site),
+  helper: async (context) => (await import('./helper/helper.ts')).helperRoute(context),
+  sudo: async (context) => (await import('./sudo.ts')).sudoRoute(context),
+  master: async (context) => (await import('./master.ts')).masterRoute(context),
+  tmux: async (context) => (await import('./tmux.ts')).tmuxRoute(context),
 };
 
 /** The routes that can apply to a caller at all, in the order in which they are tried. */
-export function routesFor({ backend: { host } }: Standpoint): RouteName[] {
+export function routesFor({ backend: { host } }: Access): RouteName[] {
   const privileged: RouteName[] =
     host.facts.uid === 0 ? ['root'] : host.name === null ? ['helper'] : ['helper', 'sudo'];
   return [...privileged, 'master', 'tmux'];
 }
 
 /** Types into each terminal by the first route that can serve it. A refusal by the policy is final. */
-export class Chooser implements Typist {
-  readonly #site: Site;
+export class Chooser implements Sender {
+  readonly #context: RouteContext;
   readonly #names: RouteName[];
   readonly #routes = new Map<RouteName, Promise<Route>>();
-  readonly #reached = new Map<string, Promise<Typist>>();
+  readonly #reached = new Map<string, Promise<Sender>>();
 
-  constructor(standpoint: Standpoint, terminals: Terminal[], patience: Patience, via?: RouteName) {
+  constructor(access: Access, terminals: Terminal[], waitOptions: WaitOptions, via?: RouteName) {
     if (via !== undefined && !ROUTE_NAMES.includes(via))
       throw usageError(`${quoted(via)} is not a route. These are: ${ROUTE_NAMES.join(', ')}.`);
-    const gate = new Gate(standpoint);
+    const gate = new Gate(access);
     const processes = once(async () => {
-      const table = await standpoint.backend.processes.scan({ terminals, holders: true });
+      const table = await access.backend.processes.scan({ terminals, holders: true });
       await gate.inspect(terminals, table);
       return new ProcessTree(table.entries);
     });
-    this.#site = { standpoint, terminals, gate, patience, processes, mayChange: via === undefined };
-    this.#names = via === undefined ? routesFor(standpoint) : [via];
+    this.#context = { access, terminals, gate, waitOptions, processes, mayChange: via === undefined };
+    this.#names = via === undefined ? routesFor(access) : [via];
   }
 
   /** Throws if set-up is all that stands between the caller and every terminal, which is then said once. */
   async assertSetUp(): Promise<void> {
     const failures = await Promise.all(
-      this.#site.terminals.map((terminal) => this.#choose(terminal, () => Promise.resolve(null)).catch(toOnptsError)),
+      this.#context.terminals.map((terminal) =>
+        this.#choose(terminal, () => Promise.resolve(null)).catch(toOnptsError),
+      ),
     );
     if (failures[0] && failures.every((failure) => failure && needsSetup(failure))) throw failures[0];
   }
 
-  async type({ name }: Pick<Terminal, 'name'>, script: Script, options: DeliveryOptions): Promise<Delivered> {
-    const terminal = this.#site.terminals.find((known) => known.name === name);
+  async type({ name }: Pick<Terminal, 'name'>, script: ChunkSource, options: DeliveryOptions): Promise<Delivered> {
+    const terminal = this.#context.terminals.find((known) => known.name === name);
     let hasBegun = false;
-    const attempt = async (typist: Typist, route: RouteName, reached: Terminal): Promise<Delivered> => {
-      const delivered = await typist.type(reached, (state) => ((hasBegun = true), script(state)), options);
+    const attempt = async (sender: Sender, route: RouteName, reached: Terminal): Promise<Delivered> => {
+      const delivered = await sender.type(reached, (state) => ((hasBegun = true), script(state)), options);
       const { error } = delivered;
       if (error && !hasBegun && isObstacle(error)) throw new OnptsError(error.code, error.message);
       return { ...delivered, route: hasBegun ? (delivered.route ?? route) : undefined };
@@ -90,11 +92,11 @@ export class Chooser implements Typist {
 
   async #choose<T>(
     terminal: Terminal,
-    use: (typist: Typist, route: RouteName, terminal: Terminal) => Promise<T>,
+    use: (sender: Sender, route: RouteName, terminal: Terminal) => Promise<T>,
   ): Promise<T> {
-    const { standpoint, gate } = this.#site;
+    const { access, gate } = this.#context;
     // Only this process knows all of the caller's own terminals, so they are not left to the helper.
-    if (standpoint.origin.ownTerminals.has(terminal.name)) await gate.renew(terminal);
+    if (access.origin.ownTerminals.has(terminal.name)) await gate.renew(terminal);
     const obstacles = new Map<RouteName, OnptsError>();
     for (const name of this.#names) {
       try {
@@ -106,11 +108,11 @@ export class Chooser implements Typist {
     }
     // Advice on a route would lead nowhere if the policy refuses anyway.
     await gate.renew(terminal);
-    throw await (await import('./no-route.ts')).noRouteError(standpoint.backend, obstacles);
+    throw await (await import('./no-route.ts')).noRouteError(access.backend, obstacles);
   }
 
-  #reach(name: RouteName, terminal: Terminal): Promise<Typist> {
-    const route = this.#routes.get(name) ?? Promise.resolve(ROUTES[name](this.#site));
+  #reach(name: RouteName, terminal: Terminal): Promise<Sender> {
+    const route = this.#routes.get(name) ?? Promise.resolve(ROUTES[name](this.#context));
     this.#routes.set(name, route);
     const key = `${name} ${terminal.name}`;
     const reached = this.#reached.get(key) ?? route.then((opened) => opened.reach(terminal));

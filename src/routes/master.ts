@@ -1,34 +1,39 @@
 import type { OpenTerminal, Terminal, Writer } from '../core/backend.ts';
-import { DirectTypist } from '../core/delivery/direct-typist.ts';
-import type { DeliveryOptions, Typist } from '../core/delivery/typist.ts';
+import { DirectSender } from '../core/delivery/direct-sender.ts';
+import type { DeliveryOptions, Sender } from '../core/delivery/sender.ts';
+import { unsupportedError } from '../core/errors.ts';
 import { now, sleep } from '../core/time.ts';
-import { obstacle, type Route, type Site } from './route.ts';
+import type { Route, RouteContext } from './route.ts';
 
 /** By then the kernel's worker has moved what was written to a master into the slave's queue. */
 const SETTLED_MS = 50;
 
 /** Writes to a copy of the emulator's own descriptor, as the keyboard does. */
-export function masterRoute(site: Site): Route {
+export function masterRoute(context: RouteContext): Route {
   return {
     async reach(terminal) {
-      const writer = await findMaster(site, terminal);
-      return writingTypist(site, terminal, () => writer);
+      const writer = await findMaster(context, terminal);
+      return writingSender(context, terminal, () => writer);
     },
   };
 }
 
-export async function findMaster(site: Site, terminal: Terminal): Promise<Writer> {
-  const { backend } = site.standpoint;
-  if (!backend.masterWriter) throw obstacle('The route master needs Linux.');
+export async function findMaster(context: RouteContext, terminal: Terminal): Promise<Writer> {
+  const { backend } = context.access;
+  if (!backend.masterWriter) throw unsupportedError('The route master needs Linux.');
   const holders = async (): Promise<number[]> =>
-    (await site.processes()).emulatorsOf(terminal.name).map(({ pid }) => pid);
+    (await context.processes()).emulatorsOf(terminal.name).map(({ pid }) => pid);
   return backend.masterWriter(terminal, holders);
 }
 
-/** A typist that watches and locks the slave as every route does, and brings the bytes by way of the master. */
-export function writingTypist(site: Site, terminal: Terminal, writerFor: (options: DeliveryOptions) => Writer): Typist {
-  const { injector } = site.standpoint.backend;
-  return new DirectTypist(site.gate, [terminal], async (_, takeTurn, options) =>
+/** A sender that watches and locks the slave as every route does, and brings the bytes by way of the master. */
+export function writingSender(
+  context: RouteContext,
+  terminal: Terminal,
+  writerFor: (options: DeliveryOptions) => Writer,
+): Sender {
+  const { injector } = context.access.backend;
+  return new DirectSender(context.gate, [terminal], async (_, takeTurn, options) =>
     withWriter(await injector.open(terminal, takeTurn, 'watch'), writerFor(options)),
   );
 }

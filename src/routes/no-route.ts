@@ -2,7 +2,7 @@ import type { Backend } from '../core/backend.ts';
 import { OnptsError, type RouteName } from '../core/errors.ts';
 import { isRootUnmapped } from './helper/sandbox.ts';
 import { explained } from './helper/unavailable.ts';
-import { NoPane } from './tmux/tmux.ts';
+import { NoPane } from './tmux.ts';
 
 const TMUX_HINT = '(A pane of your own tmux would need nothing.)';
 

@@ -6,12 +6,12 @@ import { attempt } from '../hosts/native/files.ts';
 import { contentOf, type PlannedFile } from './helper-files.ts';
 import { draftOf, firstUnsafePart, isPresent, replaceFile } from './root-files.ts';
 
-export interface Plan {
+export interface FileChanges {
   written: PlannedFile[];
   removed: string[];
 }
 
-export function combined(plans: Plan[]): Plan {
+export function combined(plans: FileChanges[]): FileChanges {
   return { written: plans.flatMap(({ written }) => written), removed: plans.flatMap(({ removed }) => removed) };
 }
 
@@ -24,7 +24,7 @@ export function isCurrent(file: PlannedFile): boolean {
 }
 
 /** Makes all the changes and keeps them if `verify` resolves. Otherwise every file is again as it was. */
-export async function carryOut<T>({ written, removed }: Plan, verify: () => Promise<T>): Promise<T> {
+export async function carryOut<T>({ written, removed }: FileChanges, verify: () => Promise<T>): Promise<T> {
   const journal = new Journal();
   let verified: T;
   try {

@@ -31,11 +31,11 @@ async function configure(host: Host, isFirst: boolean): Promise<void> {
       .catch(warn);
   }
 
-  const site = await requireSite(host);
-  const unread = unreadDirectoryProblem(site.policy, site.directory);
+  const sudoConfig = await requireSite(host);
+  const unread = unreadDirectoryProblem(sudoConfig.policy, sudoConfig.directory);
   if (unread !== undefined) return console.warn(`onpts: ${unread}`);
-  for (const dropIn of site.dropIns) {
-    const examinations = await examineGrants(site, dropIn, { proves: () => false });
+  for (const dropIn of sudoConfig.dropIns) {
+    const examinations = await examineGrants(sudoConfig, dropIn, { proves: () => false });
     for (const problem of examinations.flatMap(({ problems }) => problems)) console.warn(`onpts: ${problem}`);
   }
 }

@@ -9,7 +9,7 @@ import { describeGrantee, isSameGrantee, lookUpGrantee, nameOf, optionFor, type 
 import { planDropIn } from './plan-drop-in.ts';
 import { assertRoot, exclusively, reportOf, requireSite, type SetupOptions, type SetupReport } from './session.ts';
 import { setupCommand } from './setup-command.ts';
-import { readSite } from './site.ts';
+import { readSudoConfig } from './sudo-config.ts';
 
 export interface StandingGrant {
   kind: Grantee['kind'];
@@ -20,8 +20,8 @@ export interface StandingGrant {
 
 export async function listGrants(options: SetupOptions): Promise<StandingGrant[]> {
   assertRoot(['--list']);
-  const site = await exclusively(options, readSite);
-  return (site?.dropIns ?? []).flatMap(({ grantees, present, path }) =>
+  const sudoConfig = await exclusively(options, readSudoConfig);
+  return (sudoConfig?.dropIns ?? []).flatMap(({ grantees, present, path }) =>
     grantees.map((grantee) => ({ kind: grantee.kind, name: nameOf(grantee), file: present.at(-1) ?? path })),
   );
 }

@@ -4,7 +4,7 @@ import { OnptsError, usageError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { throwIfAborted } from '../core/time.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../helper/locations.ts';
-import { carryOut, combined, isCurrent, type Plan } from './changes.ts';
+import { carryOut, combined, isCurrent, type FileChanges } from './changes.ts';
 import { readDropIn, type DropIn } from './drop-ins.ts';
 import { examineGrants, type Examination } from './examine.ts';
 import {
@@ -30,27 +30,27 @@ import {
   type SetupOptions,
   type SetupReport,
 } from './session.ts';
-import type { Site } from './site.ts';
+import type { SudoConfig } from './sudo-config.ts';
 import { unreadDirectoryProblem } from './sudo/policy-files.ts';
 
 /** Installs or upgrades the helper, and adds these grants to those that stand. With none, it grants who ran sudo. */
 export async function install(named: Grantee[], options: SetupOptions): Promise<SetupReport> {
   if (!options.dryRun) assertRoot(named.map(optionFor));
   return exclusively(options, async (host) => {
-    const site = await requireSite(host);
+    const sudoConfig = await requireSite(host);
     // A package brings a helper of its own, which its upgrades keep current.
     const isPackaged = import.meta.dirname === PACKAGE_DIRECTORY && existsSync(launcherIn(PACKAGE_DIRECTORY));
     const directory = isPackaged ? PACKAGE_DIRECTORY : SETUP_DIRECTORY;
     const asked = await Promise.all(orInvoker(named).map((grantee) => requireGrantee(host, grantee)));
-    const standing = await readDropIn(host, site.directory, 'onpts');
+    const standing = await readDropIn(host, sudoConfig.directory, 'onpts');
     const grantees = withoutRepeats([...(await withPresentIds(host, standing.grantees)), ...asked]);
     const own = { ...standing, launcher: launcherIn(directory), grantees };
     const dropIns = [
       ...(grantees.length > 0 || standing.present.length > 0 ? [own] : []),
-      ...site.dropIns.filter(({ owner }) => isPackaged && owner === 'onpts-package'),
+      ...sudoConfig.dropIns.filter(({ owner }) => isPackaged && owner === 'onpts-package'),
     ];
     if (dropIns.length === 0) throw usageError('Say whom to grant: --user NAME, --group NAME or --everyone.');
-    assertFit(site, [directory, ...(isPackaged ? entriesOf(directory) : []), own.classicDirectory]);
+    assertFit(sudoConfig, [directory, ...(isPackaged ? entriesOf(directory) : []), own.classicDirectory]);
 
     const plan = combined([
       isPackaged ? { written: [], removed: setupHelperPaths() } : planHelper(),
@@ -79,12 +79,12 @@ function withPresentIds(host: Host, grantees: Grantee[]): Promise<Grantee[]> {
   return Promise.all(grantees.map(update));
 }
 
-function assertFit({ policy, directory }: Site, paths: string[]): void {
+function assertFit({ policy, directory }: SudoConfig, paths: string[]): void {
   const problem = unsafePathProblem(paths) ?? unreadDirectoryProblem(policy, directory);
   if (problem !== undefined) throw new OnptsError('UNSUPPORTED', problem);
 }
 
-function planHelper(): Plan {
+function planHelper(): FileChanges {
   const files = helperFiles(localPlatform());
   const stale = entriesOf(SETUP_DIRECTORY).filter((path) => !files.some((file) => file.path === path));
   // The files fit only each other, so they are all current or all written.
@@ -94,13 +94,13 @@ function planHelper(): Plan {
 /** A grant that was asked for has to hold. One that stood before only earns a warning. */
 async function verify(host: Host, dropIns: DropIn[], asked: Grantee[], signal?: AbortSignal): Promise<Examination[]> {
   for (const launcher of new Set(dropIns.map((dropIn) => dropIn.launcher))) await assertHelperStarts(launcher, signal);
-  const site = await requireSite(host);
+  const sudoConfig = await requireSite(host);
   const isAsked = (grantee: Grantee): boolean => asked.some((other) => isSameGrantee(grantee, other));
   const examinations: Examination[] = [];
-  for (const dropIn of site.dropIns.filter(({ owner }) => dropIns.some((other) => other.owner === owner))) {
+  for (const dropIn of sudoConfig.dropIns.filter(({ owner }) => dropIns.some((other) => other.owner === owner))) {
     const proves = (grantee: Grantee): boolean =>
       asked.length > 0 ? isAsked(grantee) : grantee === dropIn.grantees[0];
-    examinations.push(...(await examineGrants(site, dropIn, { proves, signal })));
+    examinations.push(...(await examineGrants(sudoConfig, dropIn, { proves, signal })));
   }
   throwIfAborted(signal);
   const [problem] = examinations.find(({ grantee, isVoid }) => isVoid && isAsked(grantee))?.problems ?? [];

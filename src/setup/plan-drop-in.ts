@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { OnptsError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
-import { isCurrent, type Plan } from './changes.ts';
+import { isCurrent, type FileChanges } from './changes.ts';
 import { CLASSIC_SETTINGS, classicText, dropInText } from './drop-in-text.ts';
 import type { DropIn } from './drop-ins.ts';
 import type { PlannedFile } from './helper-files.ts';
@@ -12,7 +12,7 @@ import { draftsOf } from './root-files.ts';
 import { visudoComplaint } from './sudo/programs.ts';
 
 /** What it takes for the files of this drop-in to say what it says, in a form that every installed sudo accepts. */
-export async function planDropIn(host: Host, dropIn: DropIn): Promise<Plan> {
+export async function planDropIn(host: Host, dropIn: DropIn): Promise<FileChanges> {
   const { path, formerPath, classicDirectory, classicFile, launcher, grantees, foreign, formerForeign } = dropIn;
   if (foreign[0] !== undefined) {
     throw new OnptsError(

@@ -6,7 +6,7 @@ import { startChild, SYSTEM_ENV } from '../hosts/child.ts';
 import type { Account } from './accounts.ts';
 import { helperCommand } from './sudo/programs.ts';
 
-const PATIENCE_MS = 60_000;
+const OVERTAKE_AFTER_MS = 60_000;
 
 /** Node cannot give a child its groups, so a second Node takes on the ids itself. Neither shell nor PAM has a say. */
 const AS_ACCOUNT = `
@@ -49,7 +49,9 @@ async function greet(argv: string[], env: NodeJS.ProcessEnv, signal?: AbortSigna
   };
   const answered = answer();
   try {
-    return (await watch(answered)(PATIENCE_MS, signal)) ? await answered : `no answer in ${PATIENCE_MS / 1000} s`;
+    return (await watch(answered)(OVERTAKE_AFTER_MS, signal))
+      ? await answered
+      : `no answer in ${OVERTAKE_AFTER_MS / 1000} s`;
   } finally {
     child.kill();
   }

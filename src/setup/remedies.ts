@@ -2,12 +2,12 @@ import { basename, dirname, join } from 'node:path';
 import { COMMAND_SCRIPT, PACKAGE_DIRECTORY } from '../helper/locations.ts';
 import type { DropIn } from './drop-ins.ts';
 import { setupCommand, shellWord } from './setup-command.ts';
-import type { Site } from './site.ts';
+import type { SudoConfig } from './sudo-config.ts';
 import type { Obstacle } from './sudo/obstacles.ts';
 import { includeOf } from './sudo/policy-files.ts';
 
 /** What an admin does about a line of the site's that gets in the way of grants of `launcher`. */
-export function remedyFor({ entry, flag }: Obstacle, { directory, policy }: Site, launcher: string): string {
+export function remedyFor({ entry, flag }: Obstacle, { directory, policy }: SudoConfig, launcher: string): string {
   const { file = policy.mainFile } = entry.place ?? {};
   const edit = (path: string): string => `sudo visudo${path === '/etc/sudoers' ? '' : ` -f ${shellWord(path)}`}`;
   // sudo changes its root before it looks at the command, so only an account can be exempt.

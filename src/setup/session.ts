@@ -1,23 +1,23 @@
 import { constants } from 'node:fs';
 import { localPlatform } from '../backends/platforms.ts';
-import type { Patience } from '../core/delivery/typist.ts';
+import type { WaitOptions } from '../core/delivery/sender.ts';
 import { Wait } from '../core/delivery/wait.ts';
 import { OnptsError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
 import { localHost } from '../hosts/local.ts';
-import type { Plan } from './changes.ts';
+import type { FileChanges } from './changes.ts';
 import { firstUnsafePart } from './root-files.ts';
 import { setupCommand } from './setup-command.ts';
-import { readSite, type Site } from './site.ts';
+import { readSudoConfig, type SudoConfig } from './sudo-config.ts';
 import { sudoMissingError } from './sudo/programs.ts';
 
-export interface SetupOptions extends Patience {
+export interface SetupOptions extends WaitOptions {
   dryRun?: boolean;
 }
 
 /** What was done, or in a dry run what would be. */
-export interface SetupReport extends Plan {
+export interface SetupReport extends FileChanges {
   /** All who hold a grant of setup's now. */
   granted: string[];
   revoked: string[];
@@ -26,7 +26,7 @@ export interface SetupReport extends Plan {
   warnings: string[];
 }
 
-export function reportOf(plan: Plan, rest: Partial<SetupReport> = {}): SetupReport {
+export function reportOf(plan: FileChanges, rest: Partial<SetupReport> = {}): SetupReport {
   return { ...plan, granted: [], revoked: [], provedAs: [], warnings: [], ...rest };
 }
 
@@ -51,9 +51,9 @@ export async function exclusively<T>(options: SetupOptions, work: (host: Host) =
   }
 }
 
-export async function requireSite(host: Host): Promise<Site> {
-  const site = await readSite(host);
-  if (site) return site;
+export async function requireSite(host: Host): Promise<SudoConfig> {
+  const sudoConfig = await readSudoConfig(host);
+  if (sudoConfig) return sudoConfig;
   throw sudoMissingError(`there is no sudo that has ${localPlatform().sudoersDirectories.join(' or ')}`);
 }
 

@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { printable } from '../core/text.ts';
-import { singleQuoted } from '../core/typing/quoting.ts';
 import { COMMAND_SCRIPT, PACKAGE_DIRECTORY } from '../helper/locations.ts';
 import { SYSTEM_PATH } from '../hosts/child.ts';
+import { singleQuoted } from '../operations/shared/quoting.ts';
 
 export function setupCommand(hostName: string | null): string {
   return `${rootCommand(hostName)} setup`;

@@ -4,7 +4,7 @@ import type { DropIn } from './drop-ins.ts';
 import { trySudoAs } from './proof.ts';
 import { remedyFor, rewriteRemedy } from './remedies.ts';
 import { shellWord } from './setup-command.ts';
-import type { Site } from './site.ts';
+import type { SudoConfig } from './sudo-config.ts';
 import { describeObstacle, leakIn, obstacleIn, type Obstacle } from './sudo/obstacles.ts';
 import { accountComplaint, isRefusal } from './sudo/programs.ts';
 import { rule } from './sudo/ruling.ts';
@@ -20,19 +20,19 @@ export interface Trial {
 
 /** The rules say where to look, and sudo has the last word. On another machine there are only the rules. */
 export async function tryAccount(
-  site: Site,
+  sudoConfig: SudoConfig,
   dropIn: DropIn,
   account: Account,
   { wantsProof, signal }: { wantsProof: boolean; signal: AbortSignal | undefined },
 ): Promise<Trial> {
-  const { host, sudo, policy } = site;
+  const { host, sudo, policy } = sudoConfig;
   const { name } = account;
   const { launcher } = dropIn;
   const ruling = rule(policy.entries ?? [], { account, hostName: policy.hostName, launcher });
   const blaming = (outcome: Trial['outcome'], found: Obstacle | undefined): Trial => {
     if (!found) return { name, outcome };
     const isFormerOnly = !dropIn.present.includes(dropIn.path);
-    const remedy = isFormerOnly ? rewriteRemedy(dropIn, host.name) : remedyFor(found, site, launcher);
+    const remedy = isFormerOnly ? rewriteRemedy(dropIn, host.name) : remedyFor(found, sudoConfig, launcher);
     return { name, outcome, cause: found.entry, problem: `${describeObstacle(found, printable(name))}\n${remedy}` };
   };
 

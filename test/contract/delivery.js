@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
-import { doctor } from '../../src/library/doctor/doctor.ts';
-import { send } from '../../src/library/send.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { arbitraryBytes, numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';

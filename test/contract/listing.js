@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { list } from '../../src/library/list.ts';
-import { send } from '../../src/library/send.ts';
+import { list } from '../../src/operations/list/list.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { doctor } from '../../src/library/doctor/doctor.ts';
-import { list } from '../../src/library/list.ts';
-import { send } from '../../src/library/send.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
+import { list } from '../../src/operations/list/list.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';
 

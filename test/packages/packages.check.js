@@ -10,7 +10,7 @@ import { arbitraryBytes, MiB } from '../support/payload.js';
 import { bash, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, SANDBOX, scratchDirectory } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
-import { released, RELEASE } from './release.js';
+import { RELEASE, released } from './release.js';
 
 privileged('the packages', ['rpm', 'rpm2cpio', 'cpio', 'lintian', 'man'], function () {
   this.timeout(600_000);

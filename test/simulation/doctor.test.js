@@ -1,6 +1,6 @@
 // doctor's measurements, on simulated machines that differ from what the backends assume.
 import assert from 'node:assert/strict';
-import { doctor } from '../../src/library/doctor/doctor.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
 import { fail } from './errno.js';
 import { Hpux } from './hpux.js';
 import { Illumos } from './illumos.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { backendFor } from '../../src/backends/platforms.ts';
-import { cd } from '../../src/library/cd.ts';
-import { doctor } from '../../src/library/doctor/doctor.ts';
-import { list } from '../../src/library/list.ts';
-import { send } from '../../src/library/send.ts';
+import { cd } from '../../src/operations/cd/cd.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
+import { list } from '../../src/operations/list/list.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { afterTest } from '../support/cleanup.js';
 import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
-import { Pacer } from '../../src/core/delivery/pacing.ts';
 import { backendFor } from '../../src/backends/platforms.ts';
-import { doctor } from '../../src/library/doctor/doctor.ts';
-import { send } from '../../src/library/send.ts';
+import { Pacer } from '../../src/core/delivery/pacing.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { inChunks, numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';

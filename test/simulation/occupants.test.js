@@ -1,6 +1,6 @@
 // Who counts as on a terminal, where that turns on what illumos and HP-UX show of masters and sessions.
 import assert from 'node:assert/strict';
-import { doctor } from '../../src/library/doctor/doctor.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
 import { Hpux } from './hpux.js';
 import { Illumos } from './illumos.js';
 import { assertRefused, assertTypes, simulatedWorld } from './world.js';

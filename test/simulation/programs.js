@@ -1,5 +1,5 @@
 // The programs that onpts runs on a simulated machine. Scripts are known by their arguments, and not interpreted.
-import { Mailbox } from '../../src/core/mailbox.ts';
+import { AsyncQueue } from '../../src/core/async-queue.ts';
 import { attempt } from './errno.js';
 import { startTmux, tmuxClient } from './tmux.js';
 
@@ -66,7 +66,7 @@ export function runProgram(kernel, parent, [command, ...args], { env, input }) {
  * argument is a script that starts tmux, the reader is in the pane of a new server.
  */
 export function startProgram(kernel, { pid, uids, gids, groups }, argv) {
-  const output = new Mailbox();
+  const output = new AsyncQueue();
   const ids = { uids, gids, groups };
   const server = argv.at(-1).includes('new-session') && startTmux(kernel, ids, `/tmp/onpts-doctor.${pid}/socket`);
   const pty = server ? kernel.allocate({ owner: uids[1] }) : kernel.slaveAt(argv.at(-1));

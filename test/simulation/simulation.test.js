@@ -1,10 +1,10 @@
 // What illumos and HP-UX have in common and Linux lacks, tested against the simulations. The rest is in test/contract.
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
-import { cd } from '../../src/library/cd.ts';
-import { keys } from '../../src/library/keys.ts';
-import { list } from '../../src/library/list.ts';
-import { send } from '../../src/library/send.ts';
+import { cd } from '../../src/operations/cd/cd.ts';
+import { keys } from '../../src/operations/keys/keys.ts';
+import { list } from '../../src/operations/list/list.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';

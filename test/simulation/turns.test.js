@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
 import { backendFor } from '../../src/backends/platforms.ts';
-import { send } from '../../src/library/send.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';
 import { until } from '../support/until.js';

@@ -1,4 +1,4 @@
-import { send } from '../../src/library/send.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { afterTest } from '../support/cleanup.js';
 import { failure } from '../support/outcome.js';
 import { assertSameBytes } from '../support/terminal.js';

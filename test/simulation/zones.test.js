@@ -1,7 +1,7 @@
 // Where root lacks a privilege on illumos, TIOCSTI cannot work. That is known in advance, and tmux still serves.
 import assert from 'node:assert/strict';
-import { doctor } from '../../src/library/doctor/doctor.ts';
-import { list } from '../../src/library/list.ts';
+import { doctor } from '../../src/operations/doctor/doctor.ts';
+import { list } from '../../src/operations/list/list.ts';
 import { Illumos } from './illumos.js';
 import { assertRefused, assertTypes, callsTo, simulatedWorld } from './world.js';
 

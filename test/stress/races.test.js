@@ -1,7 +1,7 @@
 // Races that the stress run meets only by chance, with their timing pinned.
 import assert from 'node:assert/strict';
-import { createBackend } from '../../src/backends/linux/index.ts';
 import { O_NOCTTY, O_PATH, O_RDWR, O_WRONLY, SENDER_MARK } from '../../src/backends/linux/abi.ts';
+import { createBackend } from '../../src/backends/linux/index.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { run } from '../support/run.js';
 import { privileged } from '../support/sandbox.js';

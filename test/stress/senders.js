@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { send } from '../../src/library/send.ts';
+import { send } from '../../src/operations/send/send.ts';
 import { run } from '../support/run.js';
 import { sshCommand } from '../support/sshd.js';
 

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -22,12 +22,30 @@ export function unprivileged(title, programs, body, { copiesDescriptors } = {}) 
   describeIfMet(title, canRun ? [] : ['root'], programs, body);
 }
 
+/** `it` and `describe`, for tests that need these programs, as in `needing('vim').it(...)`. */
+export function needing(...programs) {
+  const needs = programs.filter(isMissing);
+  return { it: skippingFor(needs, it), describe: skippingFor(needs, describe) };
+}
+
+/** The path of a program that .ci/install takes from conda-forge, as in `conda('tmux-3.1', 'tmux')`. */
+export function conda(release, program) {
+  return `/opt/conda-for-onpts/${release}/bin/${program}`;
+}
+
 function describeIfMet(title, lacks, programs, body) {
-  const isMissing = (program) => spawnSync('sh', ['-c', `PATH=$PATH:/usr/sbin; command -v ${program}`]).status !== 0;
-  const needs = [...lacks, ...programs.filter(isMissing)];
-  if (needs.length === 0) describe(title, body);
-  // For the summary.
-  else describe.skip(title, body).needs = needs;
+  skippingFor([...lacks, ...programs.filter(isMissing)], describe)(title, body);
+}
+
+function isMissing(program) {
+  const directories = program.startsWith('/') ? [''] : `${process.env.PATH}:/usr/sbin`.split(':');
+  return !directories.some((directory) => existsSync(join(directory, program)));
+}
+
+/** The summary reads `needs`. */
+function skippingFor(needs, define) {
+  return (title, body) =>
+    needs.length === 0 ? define(title, body) : Object.assign(define.skip(title, body), { needs });
 }
 
 export function idsOf(user) {

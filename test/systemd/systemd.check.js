@@ -4,7 +4,7 @@ import { Guest } from '../guests/guest.js';
 import { until } from '../support/until.js';
 import { buildSystemdImage, PASSWORD, X86_64 } from './image.js';
 
-const PATIENCE_MS = 150_000;
+const OVERTAKE_AFTER_MS = 150_000;
 
 describe('a Debian 13 guest with systemd', function () {
   this.timeout(600_000).slow(120_000);
@@ -22,7 +22,7 @@ describe('a Debian 13 guest with systemd', function () {
     const login = guest.login(user, '', '-tt');
     // Ending the login makes the wait fail with all that the terminal has shown.
     login.shows = (pattern) => {
-      const giveUp = setTimeout(() => login.stop(), PATIENCE_MS);
+      const giveUp = setTimeout(() => login.stop(), OVERTAKE_AFTER_MS);
       return login.prints(pattern).finally(() => clearTimeout(giveUp));
     };
     let commands = 0;

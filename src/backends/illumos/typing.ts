@@ -1,5 +1,5 @@
-import type { Host } from '../../core/host.ts';
 import type { TypingBackend } from '../../core/backend.ts';
+import type { Host } from '../../core/host.ts';
 import { illumosInjector } from './injector.ts';
 import { illumosNaming } from './naming.ts';
 import { illumosScanner } from './scanner.ts';

@@ -1,6 +1,9 @@
-import type { Backend } from '../../core/backend.ts';
+import type { Backend, Processes } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
-import { linuxProcesses } from './processes.ts';
+import { linkedFiles, procfsOr } from '../shared/procfs.ts';
+import { details } from './details.ts';
+import { PS } from './ps.ts';
+import { linuxScanner } from './scanner.ts';
 import { createTypingBackend } from './typing.ts';
 
 export function createBackend(host: Host): Backend {
@@ -10,4 +13,19 @@ export function createBackend(host: Host): Backend {
     masterWriter: async (...search) => (await import('./master.ts')).masterWriter(host, ...search),
     describeServer: async (pid) => (await import('./sockets.ts')).describeServer(host, pid),
   };
+}
+
+export function linuxProcesses(host: Host): Processes {
+  const procfs: Processes = {
+    ...linuxScanner(host),
+    details: (pids) => details(host, pids),
+    openFiles: (pids) => linkedFiles(host, pids, 'fd'),
+    async blindSpots() {
+      const [first] = await host.readFiles(['/proc/1/stat']);
+      return first?.value
+        ? []
+        : ["/proc hides other users' processes (hidepid), so their terminals are listed as empty."];
+    },
+  };
+  return procfsOr(host, 'stat', procfs, async () => (await import('../shared/ps.ts')).psProcesses(host, PS));
 }

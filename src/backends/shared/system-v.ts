@@ -1,4 +1,4 @@
-import { isSameIdentity, type TypingBackend, type Injector, type Terminal } from '../../core/backend.ts';
+import { isSameIdentity, type Injector, type Terminal, type TypingBackend } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import { sleep } from '../../core/time.ts';

@@ -1,6 +1,6 @@
 import { survey } from '../../core/survey.ts';
 import { compareNames } from '../../core/targets/target.ts';
-import { onEachMachine } from '../../library/fleet.ts';
+import { onEachMachine } from '../../operations/shared/fleet.ts';
 import { allCommands, commandNamed, spellingsOf, type Commands, type Entry } from '../definition.ts';
 import { TARGETS } from '../help/targets.ts';
 import { describeCommand } from '../output/describe.ts';
@@ -42,7 +42,7 @@ async function candidatesAfter(commands: Commands, before: string[], current: st
 async function liveTargets(current: string): Promise<Entry[]> {
   const [outcome] = await onEachMachine({}, async (machine) => {
     const all = (await machine.backend.naming.list()).sort(compareNames);
-    const { caller, origin } = await machine.standAmong(all);
+    const { caller, origin } = await machine.accessTo(all);
     return survey(
       machine.backend,
       all.filter(({ name, ownerUid }) => !origin.ownTerminals.has(name) && (machine.isRoot || ownerUid === caller.uid)),

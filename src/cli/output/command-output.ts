@@ -1,15 +1,15 @@
 import { fstatSync } from 'node:fs';
 import { OnptsError } from '../../core/errors.ts';
-import { LabelledLines } from '../../core/run/labelled-lines.ts';
-import type { Viewer } from '../../library/run.ts';
-import type { RunOptions, RunResult } from '../../library/run/types.ts';
+import type { OutputDestination } from '../../operations/run/run.ts';
+import type { RunOptions, RunResult } from '../../operations/run/types.ts';
 import { keepHeapFlat } from '../flat-heap.ts';
+import { LabelledLines } from './labelled-lines.ts';
 import { stderr, stdout } from './streams.ts';
 
 const STREAMS = { stdout, stderr };
 
 /** Who gets our output, going by where the two streams lead. */
-export function findViewer(): Viewer {
+export function outputDestination(): OutputDestination {
   const [out, err] = [fstatSync(1, { bigint: true }), fstatSync(2, { bigint: true })];
   // Some systems give every pipe and socket the inode 0.
   return {

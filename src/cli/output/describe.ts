@@ -1,5 +1,5 @@
 import { baseName, printable } from '../../core/text.ts';
-import type { TerminalInfo } from '../../library/terminal-info.ts';
+import type { TerminalInfo } from '../../operations/list/terminal-info.ts';
 
 export function describeCommand({ command, args }: { command: string; args: string[] | null }): string {
   const [program = command, ...rest] = args ?? [];

@@ -1,5 +1,5 @@
-import type { TypingOptions } from '../../library/options.ts';
 import { ROUTE_NAMES, type RouteName } from '../../core/errors.ts';
+import type { TypingOptions } from '../../operations/shared/options.ts';
 import { COMMON_OPTIONS, commonOptions, DRY_RUN, duration } from '../common-options.ts';
 import type { Entry, FlagsOf, Options } from '../definition.ts';
 

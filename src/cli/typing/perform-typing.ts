@@ -1,9 +1,9 @@
 import { OnptsError, usageError, type SendResult } from '../../core/errors.ts';
 import { TARGET_FORMS } from '../../core/targets/target.ts';
 import { countOf } from '../../core/text.ts';
-import { isWaitFailure } from '../../core/typing/plan.ts';
-import type { TypingOptions } from '../../library/options.ts';
-import type { Typed } from '../../library/typing.ts';
+import type { TypingOptions } from '../../operations/shared/options.ts';
+import { isWaitFailure } from '../../operations/shared/plan.ts';
+import type { Typed } from '../../operations/shared/type-into-targets.ts';
 import { interruptibly } from '../interruption.ts';
 import { complain, EXIT, print, printJson, tell } from '../output/streams.ts';
 import { typingOptions, type TypingFlags } from './options.ts';

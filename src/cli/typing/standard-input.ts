@@ -1,6 +1,6 @@
 import { fstatSync, readSync } from 'node:fs';
 import type { ConnectOpts, Socket, SocketConstructorOpts } from 'node:net';
-import { Mailbox } from '../../core/mailbox.ts';
+import { AsyncQueue } from '../../core/async-queue.ts';
 import { attempt } from '../../hosts/native/files.ts';
 import { loadLibc, pollForInput } from '../../hosts/native/libc.ts';
 
@@ -30,7 +30,7 @@ export function standardInput(): StandardInput | undefined {
     }
 
     // A blocking read could not be given up, so from here on the event loop does the waiting.
-    const events = new Mailbox<number | Error>();
+    const events = new AsyncQueue<number | Error>();
     // False pauses the socket until the chunk has been used.
     const onread = { buffer, callback: (length: number) => (events.put(length), false) };
     const options: SocketConstructorOpts & ConnectOpts = { fd: 0, readable: true, writable: false, onread };

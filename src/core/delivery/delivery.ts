@@ -1,10 +1,10 @@
 import type { OpenTerminal, QueueState, Terminal } from '../backend.ts';
 import { OnptsError } from '../errors.ts';
 import { countOf } from '../text.ts';
-import { breathe, now, sleep, throwIfAborted, watch } from '../time.ts';
+import { now, sleep, throwIfAborted, watch, yieldToEventLoop } from '../time.ts';
 import type { Gate } from './gate.ts';
 import { lineTooLongError, Pacer } from './pacing.ts';
-import type { DeliveryOptions, Script, Stroke } from './typist.ts';
+import type { Chunk, ChunkSource, DeliveryOptions } from './sender.ts';
 import { Wait } from './wait.ts';
 
 /** How long a program may take to read what a signal would wipe, or to leave line mode for a long line. */
@@ -40,10 +40,10 @@ export class Delivery {
     this.#options = options;
   }
 
-  async perform(script: Script): Promise<void> {
+  async perform(script: ChunkSource): Promise<void> {
     const [state] = await Promise.all([this.#look(), this.#gate.renew(this.#terminal)]);
-    const strokes = script(state);
-    for (let next = await this.#watchWhile(strokes.next()); !next.done; next = await this.#watchWhile(strokes.next())) {
+    const chunks = script(state);
+    for (let next = await this.#watchWhile(chunks.next()); !next.done; next = await this.#watchWhile(chunks.next())) {
       if (!this.#options.dryRun) await this.#play(next.value);
     }
     const left = this.#pacer.unfinishedLine;
@@ -53,10 +53,10 @@ export class Delivery {
       );
   }
 
-  async #play(stroke: Stroke): Promise<void> {
-    if (stroke === 'drain') return this.#drain();
+  async #play(chunk: Chunk): Promise<void> {
+    if (chunk === 'drain') return this.#drain();
     let wait = this.#waitForReader();
-    for (let rest = stroke; rest.length > 0;) {
+    for (let rest = chunk; rest.length > 0;) {
       const sinceSignal = now() - this.#signalledAt;
       if (sinceSignal < AFTER_SIGNAL_MS) await sleep(AFTER_SIGNAL_MS - sinceSignal, this.#options.signal);
 
@@ -65,7 +65,7 @@ export class Delivery {
       if (typed === 0) await wait.pause();
       else {
         wait = this.#waitForReader();
-        await breathe();
+        await yieldToEventLoop();
       }
     }
   }

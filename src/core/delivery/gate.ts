@@ -1,8 +1,8 @@
 import type { ProcessTable, Terminal, TypingBackend } from '../backend.ts';
 import { batched } from '../batch.ts';
 import { hangupError, OnptsError } from '../errors.ts';
-import { inspect, type Standpoint } from '../inspection.ts';
-import { judgeAtSight, type BlindSpot, type Refusal, type Verdict } from '../policy.ts';
+import { inspect, type Access } from '../inspection.ts';
+import { judgeByOwner, type BlindSpot, type Refusal, type Verdict } from '../policy.ts';
 import { now } from '../time.ts';
 
 const VERDICT_LIFE_MS = 100;
@@ -20,7 +20,7 @@ export class Refused extends OnptsError {
 
 /** Keeps the policy's verdicts fresh for the terminals of one run, which share their scans. */
 export class Gate {
-  readonly standpoint: Standpoint<TypingBackend>;
+  readonly access: Access<TypingBackend>;
   readonly #allowedAt = new Map<string, number>();
   readonly #inspect = batched((terminals: Terminal[]) => this.inspect(terminals));
   /** How long the last check took. */
@@ -28,19 +28,19 @@ export class Gate {
   /** What the last check that allowed anything could not see. */
   blindSpots: BlindSpot[] | undefined;
 
-  constructor(standpoint: Standpoint<TypingBackend>) {
-    this.standpoint = standpoint;
+  constructor(access: Access<TypingBackend>) {
+    this.access = access;
   }
 
   isOpen(terminal: Terminal): boolean {
-    if (judgeAtSight(this.standpoint, terminal)?.allowed) return true;
+    if (judgeByOwner(this.access, terminal)?.allowed) return true;
     return now() - (this.#allowedAt.get(terminal.name) ?? -Infinity) < VERDICT_LIFE_MS;
   }
 
   /** Throws unless the terminal is allowed, checking again if the verdict has aged. */
   async renew(terminal: Terminal): Promise<void> {
     if (this.isOpen(terminal)) return;
-    const verdict = judgeAtSight(this.standpoint, terminal) ?? (await this.#inspect(terminal)).get(terminal.name);
+    const verdict = judgeByOwner(this.access, terminal) ?? (await this.#inspect(terminal)).get(terminal.name);
     if (!verdict) throw hangupError(terminal.name);
     if (!verdict.allowed) throw new Refused(terminal.name, verdict.refusal);
   }
@@ -48,16 +48,16 @@ export class Gate {
   /** `scanned` has only just been scanned, with the holders. */
   async inspect(terminals: Terminal[], scanned?: ProcessTable): Promise<Map<string, Verdict>> {
     const began = now();
-    const verdicts = await inspect(this.standpoint, terminals, scanned);
+    const verdicts = await inspect(this.access, terminals, scanned);
     // Afterwards, so that a terminal that closed during the scan is reported as gone and not as refused.
-    const current = await Promise.all(terminals.map(({ name }) => this.standpoint.backend.naming.find(name)));
+    const current = await Promise.all(terminals.map(({ name }) => this.access.backend.naming.find(name)));
     const ended = now();
     this.checkMs = ended - began;
 
     terminals.forEach(({ name }, index) => {
       const terminal = current[index];
       // The device may have changed hands since the send began.
-      const verdict = terminal && (judgeAtSight(this.standpoint, terminal) ?? verdicts.get(name));
+      const verdict = terminal && (judgeByOwner(this.access, terminal) ?? verdicts.get(name));
       if (verdict) verdicts.set(name, verdict);
       else verdicts.delete(name);
       if (verdict?.allowed) this.blindSpots = verdict.blindSpots;

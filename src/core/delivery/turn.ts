@@ -2,11 +2,11 @@ import type { Lock, Terminal, TypingBackend } from '../backend.ts';
 import { findOrigin, lookUpProcess } from '../origin.ts';
 import { printable } from '../text.ts';
 import { now } from '../time.ts';
-import type { DeliveryOptions } from './typist.ts';
+import type { DeliveryOptions } from './sender.ts';
 import { Wait } from './wait.ts';
 
 /** How long each kind of overtaking waits. A short send is over by then, and a long one that moves starts the count anew. */
-const PATIENCE_MS = { soon: 300, 'if-stuck': 2000 };
+const OVERTAKE_AFTER_MS = { soon: 300, 'if-stuck': 2000 };
 
 /** Returns when this sender has the terminal's lock, or may go ahead without it. */
 export async function takeTurn(
@@ -25,7 +25,7 @@ export async function takeTurn(
     const before = unread;
     if (overtake === 'if-stuck') unread = (await backend.injector.peek(terminal))?.unread;
     if (unread !== before) movedAt = now();
-    if (now() - movedAt >= Math.min(PATIENCE_MS[overtake], timeoutMs / 2))
+    if (now() - movedAt >= Math.min(OVERTAKE_AFTER_MS[overtake], timeoutMs / 2))
       return options.onNotice?.(`Going ahead of ${await holder()}, which has the turn on ${terminal.name}.`);
   }
 }

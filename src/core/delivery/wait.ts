@@ -1,6 +1,6 @@
 import { OnptsError } from '../errors.ts';
-import { breathe, now, sleep, watch } from '../time.ts';
-import type { Patience } from './typist.ts';
+import { now, sleep, watch, yieldToEventLoop } from '../time.ts';
+import type { WaitOptions } from './sender.ts';
 
 const NOTICE_AFTER_MS = 2000;
 const LONGEST_PAUSE_MS = 80;
@@ -10,14 +10,14 @@ const EAGER_MS = 0.5;
 /** One stretch of waiting. It polls ever more slowly, keeps to the timeout, and without one says that it waits. */
 export class Wait {
   readonly #awaited: string | (() => Promise<string>);
-  readonly #patience: Patience;
+  readonly #waitOptions: WaitOptions;
   readonly #began = now();
   #announced = false;
 
   /** `awaited` completes "waiting for ...". */
-  constructor(awaited: string | (() => Promise<string>), patience: Patience) {
+  constructor(awaited: string | (() => Promise<string>), waitOptions: WaitOptions) {
     this.#awaited = awaited;
-    this.#patience = patience;
+    this.#waitOptions = waitOptions;
   }
 
   get elapsedMs(): number {
@@ -26,12 +26,12 @@ export class Wait {
 
   async pause(atLeastMs = 0): Promise<void> {
     await this.#keepTime();
-    if (atLeastMs === 0 && this.elapsedMs < EAGER_MS) return breathe();
-    await sleep(Math.max(atLeastMs, Math.min(this.elapsedMs / 4, LONGEST_PAUSE_MS)), this.#patience.signal);
+    if (atLeastMs === 0 && this.elapsedMs < EAGER_MS) return yieldToEventLoop();
+    await sleep(Math.max(atLeastMs, Math.min(this.elapsedMs / 4, LONGEST_PAUSE_MS)), this.#waitOptions.signal);
   }
 
   async for<T>(work: Promise<T>): Promise<T> {
-    const { timeoutMs, signal } = this.#patience;
+    const { timeoutMs, signal } = this.#waitOptions;
     const settlesWithin = watch(work);
     while (!(await settlesWithin(timeoutMs ?? (this.#announced ? Infinity : NOTICE_AFTER_MS), signal)))
       await this.#keepTime();
@@ -39,7 +39,7 @@ export class Wait {
   }
 
   async #keepTime(): Promise<void> {
-    const { timeoutMs, onNotice } = this.#patience;
+    const { timeoutMs, onNotice } = this.#waitOptions;
     // Timers may fire a moment before this clock says that they are due.
     if (this.#announced || this.elapsedMs + 2 < (timeoutMs ?? NOTICE_AFTER_MS)) return;
     const awaited = typeof this.#awaited === 'string' ? this.#awaited : await this.#awaited();

@@ -1,50 +1,50 @@
 import type { Backend, Terminal } from '../backend.ts';
 import { OnptsError } from '../errors.ts';
-import type { Standpoint } from '../inspection.ts';
+import type { Access } from '../inspection.ts';
 import { describeForeground, survey } from '../survey.ts';
 import { printable } from '../text.ts';
-import { compareNames, noMatchError, type Aim, type Target } from './target.ts';
+import { compareNames, noMatchError, type Target, type TargetQuery } from './target.ts';
 
 export interface Resolution {
-  standpoint: Standpoint;
+  access: Access;
   terminals: Terminal[];
   /** Names in a comma list that no terminal has. */
   missing: { name: string; error: OnptsError }[];
 }
 
-export type { Aim };
+export type { TargetQuery };
 
 /** The BSD style, which HP-UX has, is a small letter and a number. Consoles and serial lines are named otherwise. */
 const PTY_NAME = /^(pts\/|pty\/|tty[a-z][\da-f]+$)/;
 
-/** The one way from a target to terminals. `standAmong` finds out which of them the caller sits at. */
+/** The one way from a target to terminals. `accessTo` finds out which of them the caller sits at. */
 export async function resolve(
   backend: Backend,
-  aim: Aim,
-  standAmong: (terminals: Terminal[]) => Promise<Standpoint>,
+  query: TargetQuery,
+  accessTo: (terminals: Terminal[]) => Promise<Access>,
 ): Promise<Resolution> {
-  const { target, purpose } = aim;
+  const { target, purpose } = query;
   if (target.kind === 'names') {
     const named = await findNamed(backend, target.spellings);
-    return { ...named, standpoint: await standAmong(named.terminals) };
+    return { ...named, access: await accessTo(named.terminals) };
   }
 
   const existing = (await backend.naming.list()).sort(compareNames);
-  const standpoint = await standAmong(existing);
-  const candidates = existing.filter(({ name }) => !standpoint.origin.ownTerminals.has(name));
+  const access = await accessTo(existing);
+  const candidates = existing.filter(({ name }) => !access.origin.ownTerminals.has(name));
   const { select } = await import('./selectors.ts');
-  const matches = await select(standpoint, { ...aim, target }, candidates);
+  const matches = await select(access, { ...query, target }, candidates);
   if (matches.length === 0) throw noMatchError(target);
 
   // On a shared host, other people's editors should not make mine ambiguous.
-  const mine = matches.filter(({ ownerUid }) => ownerUid === standpoint.caller.uid);
-  const terminals = purpose !== 'look' && standpoint.caller.uid !== 0 && mine.length > 0 ? mine : matches;
+  const mine = matches.filter(({ ownerUid }) => ownerUid === access.caller.uid);
+  const terminals = purpose !== 'look' && access.caller.uid !== 0 && mine.length > 0 ? mine : matches;
   if (purpose === 'one' && 'value' in target && terminals.length > 1)
     throw await ambiguityError(backend, target, terminals);
-  return { standpoint, terminals, missing: [] };
+  return { access, terminals, missing: [] };
 }
 
-async function findNamed(backend: Backend, spellings: string[]): Promise<Omit<Resolution, 'standpoint'>> {
+async function findNamed(backend: Backend, spellings: string[]): Promise<Omit<Resolution, 'access'>> {
   const found = await Promise.all(spellings.map((spelling) => backend.naming.find(spelling)));
   const terminals = [
     ...new Map(found.flatMap((terminal) => (terminal ? [[terminal.name, terminal] as const] : []))).values(),

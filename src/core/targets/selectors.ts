@@ -1,17 +1,17 @@
 import type { Backend, ProcessEntry, Terminal } from '../backend.ts';
 import { OnptsError, usageError } from '../errors.ts';
-import type { Standpoint } from '../inspection.ts';
+import type { Access } from '../inspection.ts';
 import { programsOf, survey, type Activity } from '../survey.ts';
 import { baseName, printable, quoted } from '../text.ts';
 import { ProgramName } from './program-name.ts';
 import { reaches, receiversOf, standingFor, whyPassedOver } from './receivers.ts';
-import { foregroundUnknownError, noMatchError, type Aim, type Target } from './target.ts';
+import { foregroundUnknownError, noMatchError, type Target, type TargetQuery } from './target.ts';
 
 type Selector = Exclude<Target, { kind: 'names' }>;
 
 export async function select(
-  { backend, caller }: Standpoint,
-  { target, purpose, onNotice }: Omit<Aim, 'target'> & { target: Selector },
+  { backend, caller }: Access,
+  { target, purpose, onNotice }: Omit<TargetQuery, 'target'> & { target: Selector },
   candidates: Terminal[],
 ): Promise<Terminal[]> {
   const callersTerminals = candidates.filter(({ ownerUid }) => ownerUid === caller.uid);
@@ -41,7 +41,7 @@ export async function select(
 async function byForeground(
   activities: Activity[],
   matches: (activity: Activity) => boolean | Promise<boolean>,
-  onNotice: Aim['onNotice'],
+  onNotice: TargetQuery['onNotice'],
 ): Promise<Terminal[]> {
   const verdicts = await Promise.all(activities.map(async (activity) => matches(activity)));
   const found = activities.filter((_, index) => verdicts[index]);
@@ -65,7 +65,7 @@ async function byProgram(
   backend: Backend,
   target: Selector & { value: string },
   activities: Activity[],
-  onNotice: Aim['onNotice'],
+  onNotice: TargetQuery['onNotice'],
 ): Promise<Terminal[]> {
   const name = new ProgramName(backend.host, target.value);
   const found = await byForeground(activities, (activity) => reaches(activity, name), onNotice);
@@ -87,7 +87,7 @@ async function byDirectory(
   backend: Backend,
   candidates: Terminal[],
   directory: string,
-  onNotice: Aim['onNotice'],
+  onNotice: TargetQuery['onNotice'],
 ): Promise<Terminal[]> {
   const real = await backend.host.realPath(directory);
   if (real.errno !== undefined) throw usageError(`Cannot find the directory ${quoted(directory)} (${real.errno}).`);
@@ -116,7 +116,7 @@ async function byOpenFile(
   { host, processes }: Backend,
   target: Selector & { value: string },
   activities: Activity[],
-  onNotice: Aim['onNotice'],
+  onNotice: TargetQuery['onNotice'],
 ): Promise<Terminal[]> {
   const path = target.value;
   const [file, directory] = await Promise.all([

@@ -8,7 +8,7 @@ export type Target = { text: string } & (
   | { kind: 'all' | 'idle' }
 );
 
-export interface Aim {
+export interface TargetQuery {
   target: Target;
   /** `look` takes every match. The others prefer the caller's terminals, and `one` refuses to guess among several. */
   purpose: 'look' | 'one' | 'each';

@@ -1,6 +1,6 @@
+import { AsyncQueue } from '../../core/async-queue.ts';
 import { OnptsError } from '../../core/errors.ts';
 import type { Channel } from '../../core/host.ts';
-import { Mailbox } from '../../core/mailbox.ts';
 import { lastLine, printable } from '../../core/text.ts';
 import { interruption, LONGEST_TIMER_MS, watch } from '../../core/time.ts';
 import { encodeMessage, MessageReader, type Field } from './wire.ts';
@@ -17,7 +17,7 @@ export interface RemoteProgram extends Channel {
 }
 
 interface Running {
-  output: Mailbox<Buffer>;
+  output: AsyncQueue<Buffer>;
   diagnostics: string;
   outputBytes: number;
   /** It is run for its result, so its silence counts as the host's. */
@@ -61,7 +61,7 @@ export class AgentConnection {
   start(argv: string[], env: Record<string, string>, ownSession: boolean): RemoteProgram {
     const id = String(++this.#lastProgramId);
     const running: Running = {
-      output: new Mailbox(),
+      output: new AsyncQueue(),
       diagnostics: '',
       outputBytes: 0,
       isAwaited: !ownSession,

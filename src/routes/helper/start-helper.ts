@@ -1,30 +1,30 @@
-import type { Patience } from '../../core/delivery/typist.ts';
+import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../../helper/locations.ts';
 import { encodeGreeting, PROTOCOL_VERSION } from '../../helper/protocol.ts';
 import { helperCommand, isMissing, SUDO_NAMES } from '../../setup/sudo/programs.ts';
-import { earlierHelpersGone, HelperTypist } from './helper-typist.ts';
+import { earlierHelpersGone, HelperSender } from './helper-sender.ts';
 import { readReplies } from './replies.ts';
 import { explained, HelperUnavailable, type FailedStart } from './unavailable.ts';
 
 /** Starts the first installed helper that sudo runs without a password. Otherwise says why not, and what mends that. */
-export function startHelper(host: Host, patience: Patience): Promise<HelperTypist> {
-  return attemptHelper(host, patience).catch(async (error: unknown) => {
+export function startHelper(host: Host, waitOptions: WaitOptions): Promise<HelperSender> {
+  return attemptHelper(host, waitOptions).catch(async (error: unknown) => {
     throw await explained(error);
   });
 }
 
 /** The same for a caller that has other routes to try. If it has to show the error after all, `explained` words it. */
-export async function attemptHelper(host: Host, patience: Patience): Promise<HelperTypist> {
+export async function attemptHelper(host: Host, waitOptions: WaitOptions): Promise<HelperSender> {
   if (host.name === null) await earlierHelpersGone();
   const failures: FailedStart[] = [];
   for (const launcher of await installedLaunchers(host)) {
     let failure: FailedStart | undefined;
     for (const sudo of SUDO_NAMES) {
-      const started = await tryLauncher(host, sudo, launcher, patience);
-      if (started instanceof HelperTypist) return started;
+      const started = await tryLauncher(host, sudo, launcher, waitOptions);
+      if (started instanceof HelperSender) return started;
       failure = started;
       if (!isMissing(sudo, started.said)) break;
     }
@@ -42,18 +42,18 @@ async function tryLauncher(
   host: Host,
   sudo: string,
   launcher: string,
-  patience: Patience,
-): Promise<HelperTypist | FailedStart> {
+  waitOptions: WaitOptions,
+): Promise<HelperSender | FailedStart> {
   const channel = host.start(helperCommand(sudo, launcher));
   channel.write(encodeGreeting());
   const replies = readReplies(channel.output);
-  const { value: reply } = await new Wait('sudo', patience).for(replies.next()).catch((error: unknown) => {
+  const { value: reply } = await new Wait('sudo', waitOptions).for(replies.next()).catch((error: unknown) => {
     channel.end();
     channel.kill?.();
     throw error;
   });
   if (reply?.kind === 'hello' && reply.protocol === PROTOCOL_VERSION)
-    return new HelperTypist(channel, replies, reply.release);
+    return new HelperSender(channel, replies, reply.release);
 
   channel.end();
   await replies.return();

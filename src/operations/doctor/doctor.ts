@@ -1,0 +1,73 @@
+import { probesFor } from '../../backends/platforms.ts';
+import { toOnptsError } from '../../core/errors.ts';
+import type { HostFacts } from '../../core/host.ts';
+import { VERSION } from '../../core/version.ts';
+import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import type { Machine } from '../shared/machine.ts';
+import type { CommonOptions } from '../shared/options.ts';
+import { fromError, passed, type Check } from './check.ts';
+import { checkGrants } from './grant-checks.ts';
+import { checkAudit, checkHelper } from './helper-checks.ts';
+import { measure } from './measure/measure.ts';
+import { checkRoutes } from './route-checks.ts';
+
+export interface Diagnosis {
+  host: string | null;
+  /** No check failed, so the proof held. */
+  ok: boolean;
+  version: string;
+  node: string;
+  /** Both null if the host was not reached. */
+  backend: string | null;
+  facts: HostFacts | null;
+  checks: Check[];
+}
+
+/** The check of how system calls are made. Its name in JSON is older than the routes. */
+export const CALLS_CHECK = 'route';
+
+const CALLS = {
+  native: 'native, through koffi',
+  'local agent': 'the Perl agent, on this machine',
+  'ssh agent': 'the Perl agent, over ssh',
+};
+
+export async function doctor(options: CommonOptions & Reach = {}): Promise<Diagnosis[]> {
+  const outcomes = await onEachMachine(options, async (machine, local) => ({
+    machine,
+    checks: await examine(machine, local),
+  }));
+  return outcomes.map(({ host, value, error }) => {
+    const checks = value?.checks ?? [fromError('host', 'failed', toOnptsError(error))];
+    return {
+      host,
+      ok: checks.every(({ status }) => status !== 'failed'),
+      version: VERSION,
+      node: process.version,
+      backend: value?.machine.backend.platform ?? null,
+      facts: value?.machine.host.facts ?? null,
+      checks,
+    };
+  });
+}
+
+async function examine(machine: Machine, options: CommonOptions): Promise<Check[]> {
+  const { backend, host } = machine;
+  const { system, release, machine: processor, route: calls } = host.facts;
+  const blindSpots = await backend.processes.blindSpots();
+  const probes = await probesFor(backend);
+  const checks = [
+    passed('platform', `${system} ${release} on ${processor}`),
+    passed('backend', backend.platform),
+    passed(CALLS_CHECK, CALLS[calls]),
+    ...(await measure(backend, probes, options)),
+    ...blindSpots.map((detail): Check => ({ name: 'processes', status: 'warning', detail, remedy: null })),
+  ];
+  // HP-UX has no Node, and so no helper.
+  if (backend.platform !== 'hpux') {
+    const onError = (error: unknown): Check => fromError('helper', 'warning', toOnptsError(error));
+    if (machine.isRoot) checks.push(await checkHelper(machine, options).catch(onError));
+    checks.push(...(await checkGrants(machine, options)), ...(await checkAudit(machine)));
+  }
+  return [...checks, ...(await checkRoutes(machine, probes.ptyKinds, options))];
+}

@@ -1,0 +1,37 @@
+import { VERSION } from '../../core/version.ts';
+import { NOBODY_LISTENS, SYSLOG_SOCKET } from '../../helper/audit-log.ts';
+import { installedLaunchers, startHelper } from '../../routes/helper/start-helper.ts';
+import { setupCommand, shellWord } from '../../setup/setup-command.ts';
+import type { Machine } from '../shared/machine.ts';
+import type { CommonOptions } from '../shared/options.ts';
+import { passed, type Check } from './check.ts';
+
+/** Root needs no helper, but wants to know how its users fare. */
+export async function checkHelper(machine: Machine, options: CommonOptions): Promise<Check> {
+  const { host } = machine;
+  if ((await installedLaunchers(host)).length === 0) {
+    const invoker = host.name === null && process.env.SUDO_USER !== 'root' ? process.env.SUDO_USER : undefined;
+    const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user ${shellWord(invoker ?? 'NAME')}`;
+    return { ...passed('helper', 'not installed, and root needs none'), remedy };
+  }
+  const helper = await startHelper(host, options);
+  await helper.close();
+  return checkRelease(machine, 'helper', 'installed, and part', helper.release);
+}
+
+export function checkRelease({ host }: Machine, name: string, subject: string, release: string): Check {
+  const check = passed(name, `${subject} of onpts ${release}`);
+  const remedy = `This is onpts ${VERSION}. To match the helper to it, run: ${setupCommand(host.name)}`;
+  return release === VERSION ? check : { ...check, status: 'warning', remedy };
+}
+
+const USER_DEBUG = 15;
+
+/** Whether the records of a helper have anywhere to go. Only a message shows that a socket has a listener. */
+export async function checkAudit({ backend, host }: Machine): Promise<Check[]> {
+  if (backend.platform !== 'linux' || (await installedLaunchers(host)).length === 0) return [];
+  const { errno = '' } = await host.sendDatagram(SYSLOG_SOCKET, Buffer.from(`<${USER_DEBUG}>onpts: doctor's test`));
+  if (!NOBODY_LISTENS.includes(errno)) return [passed('audit', `the helper's records go to ${SYSLOG_SOCKET}`)];
+  const detail = `No syslog listens at ${SYSLOG_SOCKET}, so the helper types without a record.`;
+  return [{ name: 'audit', status: 'warning', detail, remedy: 'To keep records, start a syslog daemon or journald.' }];
+}

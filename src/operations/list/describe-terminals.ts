@@ -1,0 +1,98 @@
+import { userNames } from '../../core/accounts.ts';
+import type { ProcessTable, Terminal } from '../../core/backend.ts';
+import type { Chunk, Delivered } from '../../core/delivery/sender.ts';
+import { OnptsError, type RouteName } from '../../core/errors.ts';
+import { inspect, type Access } from '../../core/inspection.ts';
+import type { Verdict } from '../../core/policy.ts';
+import { reasonOf } from '../../core/refusals.ts';
+import { survey, type Activity } from '../../core/survey.ts';
+import { Chooser } from '../../routes/chooser.ts';
+import type { Machine } from '../shared/machine.ts';
+import type { CommonOptions } from '../shared/options.ts';
+import type { TerminalInfo } from './terminal-info.ts';
+
+export interface TerminalReport {
+  info: TerminalInfo;
+  activity: Activity;
+  verdict: Verdict;
+}
+
+/** What `list` and `show` say of these terminals. */
+export async function describeTerminals(
+  machine: Machine,
+  access: Access,
+  terminals: Terminal[],
+  options: CommonOptions,
+  scan: ProcessTable | Promise<ProcessTable>,
+): Promise<TerminalReport[]> {
+  const { backend, host } = machine;
+  const owners = terminals.map(({ ownerUid }) => ownerUid);
+  const [table, nameOf] = await Promise.all([scan, userNames(host, owners)]);
+  const [activities, localVerdicts] = await Promise.all([
+    survey(backend, terminals, table),
+    inspect(access, terminals, table),
+  ]);
+  const allowed = terminals.filter(({ name }) => localVerdicts.get(name)?.allowed);
+  const dryRuns = await dryRun(machine, access, allowed, options);
+
+  return activities.map((activity) => {
+    const { name, path, ownerUid, lastInput } = activity.terminal;
+    const { route = null, refusal, blindSpots } = dryRuns.get(name) ?? {};
+    const localVerdict = localVerdicts.get(name) ?? { allowed: false, refusal: { rule: 'no-process' } };
+    const verdict: Verdict = refusal
+      ? { allowed: false, refusal }
+      : blindSpots
+        ? { allowed: true, blindSpots }
+        : localVerdict;
+    const program = activity.foreground?.[0];
+    const info: TerminalInfo = {
+      host: host.name,
+      name,
+      path,
+      owner: nameOf(ownerUid),
+      self: access.origin.ownTerminals.has(name),
+      foreground: program ? { pid: program.pid, command: program.command, args: program.args } : null,
+      cwd: program?.cwd ?? null,
+      idleSeconds: Math.max(0, Math.floor(Date.now() / 1000 - lastInput)),
+      state: activity.state,
+      allowed: verdict.allowed,
+      reason: verdict.allowed ? null : reasonOf(verdict.refusal),
+      route,
+    };
+    return { info, activity, verdict };
+  });
+}
+
+/**
+ * A dry run finds each terminal's route. It also has the last word on the verdict, since the helper sees a root process
+ * that an ordinary user cannot.
+ */
+async function dryRun(
+  { backend, isRoot }: Machine,
+  access: Access,
+  terminals: Terminal[],
+  options: CommonOptions,
+): Promise<Map<string, Partial<Delivered>>> {
+  // Root needs none where a terminal that exists can always be typed into.
+  const isCertain = isRoot && terminals.every(({ session }) => session === undefined);
+  if (terminals.length === 0 || (isCertain && !(await backend.injector.obstacle())))
+    return new Map(terminals.map(({ name }): [string, { route: RouteName }] => [name, { route: 'root' }]));
+
+  const chooser = new Chooser(access, terminals, options);
+  const nothing = (): AsyncIterator<Chunk> => ({ next: () => Promise.resolve({ done: true, value: undefined }) });
+  const { signal, timeoutMs } = options;
+  const outcomes = await Promise.all(
+    terminals.map(
+      async (terminal) =>
+        [terminal.name, await chooser.type(terminal, nothing, { dryRun: true, signal, timeoutMs })] as const,
+    ),
+  ).finally(() => chooser.close());
+
+  const errors = outcomes.flatMap(([, { error, refusal }]) =>
+    error && !refusal && error.code !== 'HANGUP' ? [error] : [],
+  );
+  const fatal = errors.find(({ code }) => ['TIMEOUT', 'INTERRUPTED', 'HOST_UNREACHABLE'].includes(code));
+  if (fatal) throw new OnptsError(fatal.code, fatal.message);
+  for (const message of new Set(errors.map((error) => error.message))) options.onNotice?.(message);
+  return new Map(outcomes.map(([name, outcome]) => [name, outcome.error ? { refusal: outcome.refusal } : outcome]));
+}

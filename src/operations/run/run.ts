@@ -1,0 +1,58 @@
+import { OnptsError, toReport, usageError } from '../../core/errors.ts';
+import { parseTarget } from '../../core/targets/target.ts';
+import { decodeBytes } from '../../core/text.ts';
+import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import { toBytes } from '../shared/input.ts';
+import { GatheredOutput } from './gathered-output.ts';
+import { runOnMachine } from './machine-run.ts';
+import { assertRunnable } from './scripts/script-for.ts';
+import type { RunOptions, RunResult } from './types.ts';
+
+/** What the command line asks for besides. It is not part of the public interface. */
+export interface OutputDestination {
+  /** Both streams go to one place, so they can share a pipe and keep their order. */
+  isMerged?: boolean;
+  /** Nobody is watching, so standard error is kept free of hints. */
+  isUnattended?: boolean;
+}
+
+/** A status other than 0 is a result. If onpts fails at any target it rejects, with every result on the error. */
+export async function run(
+  targetText: string | number,
+  commandText: string | Uint8Array,
+  options: RunOptions & Reach & OutputDestination = {},
+): Promise<{ results: RunResult[] }> {
+  const target = parseTarget(String(targetText));
+  const command = decodeBytes(toBytes(commandText));
+  assertRunnable(command);
+  if (options.onOutput !== undefined && typeof options.onOutput !== 'function')
+    throw usageError('onOutput must be a function.');
+  const gathered = new GatheredOutput();
+  const onOutput = options.onOutput ?? gathered.add.bind(gathered);
+
+  const outcomes = await onEachMachine(options, (machine, local) => {
+    const host = machine.host.name;
+    return runOnMachine(
+      machine,
+      {
+        target,
+        command,
+        isMerged: options.isMerged,
+        onHint: options.isUnattended || !options.onNotice ? undefined : local.onNotice,
+        write: (name, { stream, bytes }) => onOutput(bytes, { host, name, stream }),
+      },
+      local,
+    );
+  });
+  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
+
+  const results = outcomes
+    .flatMap(
+      ({ host, value, error }) =>
+        value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error), status: null }],
+    )
+    .map((result): RunResult => ({ ...result, ...gathered.of(result) }));
+  const failure = results.find(({ error }) => error)?.error;
+  if (failure) throw Object.assign(new OnptsError(failure.code, failure.message), { results });
+  return { results };
+}

@@ -1,0 +1,34 @@
+import type { Backend, QueueState } from '../../core/backend.ts';
+import type { Chunk, WaitOptions } from '../../core/delivery/sender.ts';
+import type { ErrorCode } from '../../core/errors.ts';
+import type { Activity } from '../../core/survey.ts';
+
+/** What one command types, worked out for each terminal once that terminal is locked. */
+export interface Plan {
+  (context: SendContext): AsyncGenerator<Chunk>;
+  /** It is a lone Ctrl-C, which goes ahead of other senders. */
+  isInterrupt?: boolean;
+}
+
+export const CTRL_C = '\x03';
+
+/** Everything was typed, and only the end of the command was not seen. */
+export function isWaitFailure(code: ErrorCode): boolean {
+  return code === 'WAIT_TIMEOUT' || code === 'WAIT_UNSEEN';
+}
+
+export interface SendContext extends WaitOptions {
+  backend: Backend;
+  terminalName: string;
+  state: QueueState;
+  /** The pause between characters or keys. */
+  delayMs: number;
+  /** Nothing will be typed, so nothing that typing would bring about is worth waiting for. */
+  isDryRun?: boolean;
+  /** What runs there, as of the first call. It costs a scan of all processes. */
+  activity(): Promise<Activity>;
+  /** What runs there now. */
+  look(): Promise<Activity>;
+  /** This terminal's copy of standard input, if there is any. */
+  input?: AsyncIterator<Uint8Array>;
+}
