@@ -20,6 +20,9 @@ export const ERROR_CODES = [
   'TIMEOUT',
   'WAIT_TIMEOUT',
   'WAIT_UNSEEN',
+  'NO_SCREEN',
+  'EMULATOR_FAILED',
+  'REPLY_LOST',
   'RUN_FAILED',
   'INTERRUPTED',
   'HOST_UNREACHABLE',
@@ -49,6 +52,8 @@ export interface SendResult {
   /** Null if none was taken. */
   route: RouteName | null;
   bytesTyped: number;
+  /** What the program wrote in answer, if that was asked for. */
+  reply?: string;
   error: ErrorReport | null;
 }
 

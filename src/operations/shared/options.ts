@@ -4,6 +4,10 @@ import type { RouteName } from '../../core/errors.ts';
 export interface CommonOptions {
   /** Act on these hosts over ssh, instead of this machine. */
   host?: string | string[];
+  /** How many hosts to work on at once. */
+  fanout?: number;
+  /** Bounds connecting to a host, and nothing after that. */
+  connectTimeoutMs?: number;
   /** Root only: act under this user's policy. */
   as?: string;
   /** Bounds each wait. */
@@ -16,8 +20,8 @@ export interface CommonOptions {
 export interface TypingOptions extends CommonOptions {
   /** Type only if this program would get the keys. */
   expect?: string;
-  /** Type only once a shell is at its prompt, or once that program would get the keys. */
-  when?: 'idle' | `cmd:${string}`;
+  /** Type only once a shell is at its prompt, once that program would get the keys, or once the screen matches. */
+  when?: 'idle' | `cmd:${string}` | `text:${string}`;
   /** Resolve when the command typed has finished. */
   wait?: boolean;
   /** Pause between characters. */
@@ -34,7 +38,17 @@ export interface TypingOptions extends CommonOptions {
   onProgress?: (bytesTyped: number) => void;
 }
 
-export interface SendOptions extends TypingOptions {
+/** These need a terminal whose screen can be read. */
+export interface ReplyOptions {
+  /** Resolve when a line that the program wrote since the send matches. */
+  until?: string | RegExp;
+  /** Give what the program wrote in answer, as each result's `reply`. */
+  reply?: boolean;
+  /** End the reply once the screen has been still for this long. */
+  settleMs?: number;
+}
+
+export interface SendOptions extends TypingOptions, ReplyOptions {
   /** Typed after the text, as it arrives. */
   input?: Input;
   /** A text file to type after the text, however it was saved. `-` takes `input` for that file. */
@@ -51,7 +65,7 @@ export interface SendOptions extends TypingOptions {
   clear?: boolean;
 }
 
-export interface KeysOptions extends TypingOptions {
+export interface KeysOptions extends TypingOptions, ReplyOptions {
   /** The form of the arrows, Home and End. By default it is the one that the program expects. */
   cursorKeys?: 'auto' | 'normal' | 'application';
 }
