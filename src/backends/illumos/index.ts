@@ -1,14 +1,16 @@
 import type { Backend, Processes } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
+import type { SystemTraits } from '../../core/system.ts';
 import { linkedFiles, procfsOr } from '../shared/procfs.ts';
 import { details } from './details.ts';
 import { PS } from './ps.ts';
 import { illumosScanner } from './scanner.ts';
+import { SYSTEM } from './system.ts';
 import { createTypingBackend } from './typing.ts';
 
-export function createBackend(host: Host): Backend {
+export function createBackend(host: Host): Backend & { system: SystemTraits } {
   const processes = illumosProcesses(host);
-  return { ...createTypingBackend(host, processes), processes };
+  return { ...createTypingBackend(host, processes), processes, system: SYSTEM };
 }
 
 export function illumosProcesses(host: Host): Processes {

@@ -1,0 +1,15 @@
+import type { SystemTraits } from '../../core/system.ts';
+
+const BIN_UID = 2;
+
+export const SYSTEM: SystemTraits = {
+  // signal(5)
+  stopSignals: { SIGSTOP: 24, SIGTSTP: 25, SIGTTIN: 27, SIGTTOU: 28 },
+  // /tmp, /usr/bin and most of the rest belong to bin.
+  systemUids: [0, BIN_UID],
+  temporaryDirectories: ['/tmp', '/var/tmp'],
+  namesRemovedFiles: false,
+  // Node has no port to HP-UX.
+  supportsHelper: false,
+  accountStatusCommand: 'logins -a -x -l',
+};

@@ -1,0 +1,13 @@
+import type { SystemTraits } from '../../core/system.ts';
+
+export const SYSTEM: SystemTraits = {
+  // sys/iso/signal_iso.h
+  stopSignals: { SIGSTOP: 23, SIGTSTP: 24, SIGTTIN: 26, SIGTTOU: 27 },
+  systemUids: [0],
+  temporaryDirectories: ['/tmp', '/var/tmp'],
+  // There is no rootDirectoryOf: a path through /proc/PID/root stays tied to the process, and fails once it exits.
+  namesRemovedFiles: false,
+  supportsHelper: true,
+  // logins(8): -a adds the expiry, and -x the state of the password.
+  accountStatusCommand: 'logins -a -x -l',
+};

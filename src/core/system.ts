@@ -1,0 +1,17 @@
+/** What differs from one Unix to the next outside its terminals. Code that needs one of these asks its backend. */
+export interface SystemTraits {
+  /** The signals that stop a job. A shell reports such a job with 128 plus the number. */
+  stopSignals: Record<'SIGSTOP' | 'SIGTSTP' | 'SIGTTIN' | 'SIGTTOU', number>;
+  /** The accounts that own the system's own directories, and are trusted with them as root is. */
+  systemUids: number[];
+  /** Where any user may make a private directory, the best first. */
+  temporaryDirectories: string[];
+  /** A path to the root directory of a process that may have mounts of its own. It is good while the process lives. */
+  rootDirectoryOf?(pid: number): string;
+  /** Whether `Processes.openFiles` still names a file after it has been removed. */
+  namesRemovedFiles: boolean;
+  /** Whether the helper can be installed, which takes Node. */
+  supportsHelper: boolean;
+  /** A command that shows root whether an account is locked or has expired. The account's name follows it. */
+  accountStatusCommand: string;
+}
