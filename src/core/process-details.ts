@@ -25,9 +25,9 @@ export interface Probe {
 export interface Blockage {
   /**
    * `terminal` is a read of it, and `events` a wait for several files, which may include it. `other` is a timer, a
-   * child or a pipe. With `nothing` it runs.
+   * child or a pipe. With `nothing` it runs. `unknown` is for a look that failed.
    */
-  on: 'terminal' | 'events' | 'other' | 'nothing';
+  on: 'terminal' | 'events' | 'other' | 'nothing' | 'unknown';
   /** The thread that waits so is not its first, which may be at work meanwhile. */
   inSideThread?: boolean;
   /** The bytes that its read asks for. */

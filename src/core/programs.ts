@@ -13,6 +13,7 @@ const SHELLS = new Map<string, ShellFamily>([
   ...['csh', 'tcsh', 'bsd-csh'].map((name) => [name, 'csh'] as const),
   ['fish', 'fish'],
 ]);
+const OTHER_SHELLS = new Set(['nu', 'xonsh', 'elvish']);
 /** These have a line editor at their prompt, so without it they are running a builtin such as `read`. */
 const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish']);
 const OPTIONS_WITH_VALUE = new Set(['-o', '+o', '-O', '+O', '--rcfile', '--init-file', '--init-command']);
@@ -24,6 +25,11 @@ const CR = 0x0d;
 
 export function shellFamily({ command }: Pick<Program, 'command'>): ShellFamily | undefined {
   return SHELLS.get(command);
+}
+
+/** Any shell that onpts can see at its prompt. Only those with a family have a language that it writes. */
+export function isShell(program: Pick<Program, 'command'>): boolean {
+  return shellFamily(program) !== undefined || OTHER_SHELLS.has(program.command);
 }
 
 /** `python` for python3.11. */

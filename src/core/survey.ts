@@ -22,6 +22,13 @@ export interface Activity {
   /** Null if the terminal cannot be opened. */
   queue: (QueueState & { outputStopped?: boolean }) | null;
   state: TerminalState;
+  /** What could not be seen, where the state is `unknown`. It completes "Cannot tell whether ...: ". */
+  unseen?: string;
+}
+
+/** The state as JSON gives it, which has no value for `unknown`. Only a prompt that was seen is `idle` there. */
+export function listedState({ state, attached, unseen }: Activity): 'idle' | 'busy' | 'password' | 'empty' {
+  return unseen === undefined ? state : attached.length > 0 ? 'busy' : 'empty';
 }
 
 export async function survey(backend: Backend, terminals: Terminal[], scanned?: ProcessTable): Promise<Activity[]> {

@@ -31,9 +31,12 @@ export async function resolve(
 
   const existing = (await backend.naming.list()).sort(compareNames);
   const access = await accessTo(existing);
-  const candidates = existing.filter(({ name }) => !access.origin.ownTerminals.has(name));
-  const { select } = await import('./selectors.ts');
-  const matches = await select(access, { ...query, target }, candidates);
+  const others = existing.filter(({ name }) => !access.origin.ownTerminals.has(name));
+  // Like a name, a pane may be the caller's own.
+  const matches =
+    target.kind === 'pane'
+      ? ((await query.findPanes?.(access, target.value, existing)) ?? [])
+      : await (await import('./selectors.ts')).select(access, { ...query, target }, others);
   if (matches.length === 0) throw noMatchError(target);
 
   // On a shared host, other people's editors should not make mine ambiguous.

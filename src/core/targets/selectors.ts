@@ -7,7 +7,7 @@ import { ProgramName } from './program-name.ts';
 import { reaches, receiversOf, standingFor, whyPassedOver } from './receivers.ts';
 import { foregroundUnknownError, noMatchError, type Target, type TargetQuery } from './target.ts';
 
-type Selector = Exclude<Target, { kind: 'names' }>;
+type Selector = Exclude<Target, { kind: 'names' | 'pane' }>;
 
 export async function select(
   { backend, caller }: Access,

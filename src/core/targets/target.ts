@@ -1,10 +1,14 @@
+import type { Terminal } from '../backend.ts';
 import { OnptsError, usageError } from '../errors.ts';
+import type { Access } from '../inspection.ts';
 import { printable, quoted } from '../text.ts';
 
 export type Target = { text: string } & (
   | { kind: 'names'; spellings: string[]; isList: boolean }
   | { kind: 'pid'; pid: number }
   | { kind: 'cmd' | 'cwd' | 'file'; value: string }
+  /** A pane of tmux, as `%3` or `work:1.0`. */
+  | { kind: 'pane'; value: string }
   | { kind: 'all' | 'idle' }
 );
 
@@ -14,21 +18,29 @@ export interface TargetQuery {
   purpose: 'look' | 'one' | 'each';
   /** Told of terminals that a selector has to leave out. */
   onNotice?: (message: string) => void;
+  /** Which of the terminals are that pane. Only the emulators know, and they lie above the core. */
+  findPanes?: (access: Access, pane: string, terminals: Terminal[]) => Promise<Terminal[]>;
 }
 
-export const TARGET_FORMS = '2, pts/2, 2,5,7, cmd:NAME, pid:PID, cwd:DIR, file:PATH, all or idle';
+export const TARGET_FORMS = '2, pts/2, 2,5,7, cmd:NAME, pid:PID, cwd:DIR, file:PATH, %3, tmux:PANE, all or idle';
 
 /** Only the shape of a name: each backend knows which ones its Unix has. */
 const NAME = /^(\d+|console|pts\/\w+|(pty\/)?tty\w+|\/dev\/[\w/]+)$/;
 
 export function looksLikeTarget(text: string): boolean {
-  return /^(all$|idle$|console\b|\d|\w+:|\/dev\/|pt[sy]\/|tty\w)/.test(text);
+  return /^(all$|idle$|console\b|%?\d|\w+:|\/dev\/|pt[sy]\/|tty\w)/.test(text);
 }
 
 export function parseTarget(text: string): Target {
   if (text === 'all' || text === 'idle') return { kind: text, text };
 
-  const [, kind, value] = /^(cmd|cwd|file|pid):(.*)$/s.exec(text) ?? [];
+  if (/^%\d+$/.test(text)) return { kind: 'pane', value: text, text };
+
+  const [, kind, value] = /^(cmd|cwd|file|pid|tmux):(.*)$/s.exec(text) ?? [];
+  if (kind === 'tmux') {
+    if (!value || value.includes('\0')) throw usageError(`${quoted(text)} needs a pane, as in tmux:work:1.0.`);
+    return { kind: 'pane', value, text };
+  }
   if (kind === 'pid') {
     if (!/^[1-9]\d{0,9}$/.test(value ?? '')) throw usageError(`${quoted(text)} needs a process id, as in pid:1234.`);
     return { kind, pid: Number(value), text };
