@@ -1,6 +1,7 @@
 import type { OnptsError } from './errors.ts';
 import type { Host } from './host.ts';
 import type { ProcessDetails } from './process-details.ts';
+import type { SystemTraits } from './system.ts';
 
 /** What it takes to type on one Unix. The helper holds no more than this. */
 export interface TypingBackend {
@@ -14,6 +15,7 @@ export interface TypingBackend {
 /** What the core needs to know of one Unix. */
 export interface Backend extends TypingBackend {
   readonly processes: Processes;
+  readonly system?: SystemTraits;
   /** A way to write to the terminal's master, which one of `holders` has open. Throws UNSUPPORTED where there is none. */
   readonly masterWriter?: (terminal: Terminal, holders: () => Promise<number[]>) => Promise<Writer>;
   /** A path that runs the same program as the process, and the paths of the sockets at which it listens. */
@@ -25,6 +27,16 @@ export interface Naming {
   list(): Promise<Terminal[]>;
   /** The terminal that a user's spelling of its name means, if it is in use. */
   find(spelling: string): Promise<Terminal | null>;
+  /** Pins whichever terminal has that name now. For systems where `identity` can change while a terminal lives. */
+  pin?(terminal: Terminal): Pin;
+}
+
+/** A reference to one terminal that never passes to the next of its name. It does not keep the terminal alive. */
+export interface Pin {
+  /** The terminal as it is now, or null once it has hung up. */
+  look(): Promise<Terminal | null>;
+  /** Disconnecting the host does this too. */
+  release(): Promise<void>;
 }
 
 export interface Terminal {
@@ -34,8 +46,12 @@ export interface Terminal {
   ownerUid: number;
   filesystem: number;
   device: number;
-  /** Differs once the name has gone to another terminal. Compare with `isSameIdentity`. */
+  /**
+   * Differs once the name has gone to another terminal, but on Linux after a chmod too. To learn whether a terminal is
+   * still there, use `lookAgain`.
+   */
   identity: string;
+  pin?: Pin;
   /** The session that it controls, or null for none, on systems where the device alone does not tell a live terminal. */
   session?: number | null;
   /** In seconds since the epoch, where the system keeps that. A chmod or chown moves it on. */
