@@ -36,17 +36,17 @@ const FORBIDDEN = {
 
 function layer(folder, index) {
   const above = folders(...FOLDERS.slice(0, index));
-  const patterns = [above, ...(FORBIDDEN[folder] ?? []), ...(folder === 'cli' ? [] : [NO_OCLIF])];
+  const patterns = [above, ...(FORBIDDEN[folder] ?? []), ...(['commands', 'cli'].includes(folder) ? [] : [NO_OCLIF])];
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'release'] },
+  { ignores: ['.cache', 'dist', 'release'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['src/**/*.ts'],
+    files: ['**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

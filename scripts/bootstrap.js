@@ -30,4 +30,4 @@ if (!isInstalled)
     '--prefix=.',
     '--dry-run=false',
   );
-run(process.execPath, 'scripts/build.js');
+run(process.execPath, '--import', './scripts/register.js', 'scripts/build.ts');

@@ -1,5 +1,4 @@
-// The command. The build fills "onpts:commands" with the files of src/commands/.
-import { commands } from 'onpts:commands';
-import { main } from './cli/main.ts';
-
-void main(commands, process.argv.slice(2));
+// The command's bundle. The section "oclif" of package.json names the first two exports.
+export { COMMANDS } from 'onpts:commands';
+export { OnptsHelp } from './cli/help.ts';
+export { main } from './cli/main.ts';

@@ -1,44 +1,45 @@
-import { looksLikeTarget } from '../core/targets/target.ts';
-import { VERSION } from '../core/version.ts';
-import { COMPLETE_WORD } from './completion/scripts.ts';
-import { commandNamed, type Commands } from './definition.ts';
-import { EXIT, finish, print, reportFailure } from './output/streams.ts';
-import { plainFlags, splitArguments, type CommandLine } from './parsing/arguments.ts';
-import { rawArguments } from './parsing/raw-arguments.ts';
+import { Config } from '@oclif/core/config';
+import type { PJSON } from '@oclif/core/interfaces';
+import { settings } from '@oclif/core/settings';
+import manifest from '../../package.json' with { type: 'json' };
+import { COMMAND_SCRIPT } from '../helper/locations.ts';
+import { splitCommandLine } from './command-line.ts';
+import { COMPLETE_COMMAND } from './completion/scripts.ts';
+import { finish } from './output/streams.ts';
 
-export async function main(commands: Commands, words: string[]): Promise<void> {
-  if (words[0] === COMPLETE_WORD) {
-    print(...(await (await import('./completion/candidates.ts')).complete(commands, words.slice(1))));
-    return finish(EXIT.done);
-  }
-
-  const { command, options } = splitArguments(commands, words);
-  try {
-    finish(await dispatch(commands, splitArguments(commands, rawArguments(words))));
-  } catch (error) {
-    reportFailure(error, options.includes('--json'));
-    finish(commandNamed(commands, command).failureStatus ?? EXIT.nothing);
-  }
+export async function main(words: string[]): Promise<void> {
+  const config = await loadConfig();
+  await config.runCommand(...chooseCommand(config, words));
+  finish();
 }
 
-async function dispatch(commands: Commands, line: CommandLine): Promise<number> {
-  const { isNamed, options, operands } = line;
-  const [first, second = ''] = operands;
-  const showHelp = async (name: string | undefined): Promise<number> => {
-    print(...(await import('./help/help.ts')).help(commands, name));
-    return EXIT.done;
-  };
-  if (options.includes('--version')) {
-    print(`onpts ${VERSION}`);
-    return EXIT.done;
-  }
-  if (options.some((word) => /^(--help|-n*hn*)$/.test(word))) return showHelp(isNamed ? line.command : undefined);
-  if (!isNamed && first === 'help') return showHelp(Object.hasOwn(commands, second) ? second : undefined);
-  if (!isNamed && first !== undefined && !looksLikeTarget(first))
-    throw (await import('./parsing/unusual-lines.ts')).unknownWordError(commands, first);
+function chooseCommand(config: Config, words: string[]): [id: string, argv: string[]] {
+  const { id, isNamed, argv, options } = splitCommandLine(config, words);
+  if (id === COMPLETE_COMMAND) return [id, argv];
+  if (options.includes('--version') || options.includes('-V')) return ['version', []];
+  if (options.some((word) => /^(--help|-n*hn*)$/.test(word))) return ['help', isNamed ? [id] : []];
+  return [id, argv];
+}
 
-  const command = commandNamed(commands, line.command);
-  const flags =
-    plainFlags(command, options) ?? (await (await import('./parsing/unusual-lines.ts')).parseWithOclif(commands, line));
-  return command.perform(flags as never, operands);
+async function loadConfig(): Promise<Config> {
+  // The .deb and the .rpm have no package.json and no dist/, so the paths are made to start at this file.
+  const { commands, helpClass } = manifest.oclif;
+  const target = COMMAND_SCRIPT;
+  const oclif = { ...manifest.oclif, commands: { ...commands, target }, helpClass: { ...helpClass, target } };
+  settings.enableAutoTranspile = false;
+  // Without these two oclif looks the account up, and fails where a container's uid has none.
+  const { env } = process;
+  process.env = { SHELL: '/bin/sh', HOME: '/' };
+  try {
+    return await Config.load({
+      root: import.meta.dirname,
+      pjson: { ...manifest, oclif } as PJSON,
+      // Under sudo, a plugin from somebody's home directory would run as root.
+      userPlugins: false,
+      devPlugins: false,
+      ignoreManifest: true,
+    });
+  } finally {
+    process.env = env;
+  }
 }

@@ -1,30 +1,22 @@
-import { refuseExtraOperands } from '../cli/common-options.ts';
-import { defineCommand } from '../cli/definition.ts';
-import { TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
-import { performTyping } from '../cli/typing/perform-typing.ts';
-import { cd } from '../operations/cd/cd.ts';
+import * as Args from '@oclif/core/args';
+import { targetArg, typingFlags } from '../cli/flags.ts';
+import { TypingCommand, waitFlag, type Typed } from '../cli/typing-command.ts';
 
-export default defineCommand({
-  position: 40,
-  summary: 'Make shells follow to a directory.',
-  operands: 'TARGET [DIR]',
-  description: [
-    'DIR is the current directory by default. Only a shell at its prompt is typed into. A half-typed line is discarded, and the name is quoted for that shell.',
-  ],
-  examples: [
-    ['onpts cd idle', 'Bring all your idle shells here.'],
-    ['onpts cd 2 /tmp', 'Send one shell to /tmp.'],
-  ],
-  options: TYPING_OPTIONS,
-  takesText: true,
-  exitStatuses: TYPING_EXIT_STATUSES,
+export default class Cd extends TypingCommand<typeof Cd> {
+  static override summary = 'Make shells follow to a directory.';
+  static override description =
+    'DIR is the current directory by default. Only a shell at its prompt is typed into. A half-typed line is discarded, and the name is quoted for that shell.';
+  static override examples = [
+    { command: 'onpts cd idle', description: 'Bring all your idle shells here.' },
+    { command: 'onpts cd 2 /tmp', description: 'Send one shell to /tmp.' },
+  ];
+  static override args = { target: targetArg, dir: Args.string({ ignoreStdin: true }) };
+  static override flags = { wait: waitFlag, ...typingFlags };
+  static override extraWordAdvice =
+    'cd takes one directory, so quote a name with spaces. Options go before the target.';
 
-  perform(flags, operands) {
-    refuseExtraOperands(
-      operands,
-      2,
-      'cd takes one directory, so quote a name with spaces. Options go before the target.',
-    );
-    return performTyping(flags, operands[0], (aim, options) => cd(aim, operands[1], options));
-  },
-});
+  async run(): Promise<Typed> {
+    const { cd } = await import('../operations/cd/cd.ts');
+    return this.type((options) => cd(this.args.target, this.args.dir, options));
+  }
+}

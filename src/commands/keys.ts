@@ -1,36 +1,31 @@
-import { defineCommand } from '../cli/definition.ts';
-import { KEYBOARD_OPTIONS, TYPING_EXIT_STATUSES, TYPING_OPTIONS } from '../cli/typing/options.ts';
-import { performTyping } from '../cli/typing/perform-typing.ts';
+import * as Args from '@oclif/core/args';
+import { choice, targetArg } from '../cli/flags.ts';
+import { keyboardFlags, TypingCommand, type Typed } from '../cli/typing-command.ts';
 import { KEY_NAMES } from '../operations/keys/key-names.ts';
-import { CURSOR_KEY_FORMS, keys } from '../operations/keys/keys.ts';
 import type { KeysOptions } from '../operations/shared/options.ts';
 
-export default defineCommand({
-  position: 30,
-  summary: 'Press named keys.',
-  operands: 'TARGET KEY...',
-  description: [
-    'A KEY is a single character or, in any letter case, Enter, Escape, Tab, BTab, BSpace, Space, Up, Down, Left, Right, Home, End, Insert, Delete, PageUp, PageDown or F1 to F12. C- before it means Ctrl, M- means Alt and S- means Shift. Spellings such as ^C, Ctrl+C, <Esc> and Return work too. An unknown name types nothing.',
-  ],
-  examples: [
-    ['onpts keys 2 C-c', 'Interrupt the program on pts/2.'],
-    ['onpts keys 2 Up Enter', 'Run the last command again.'],
-  ],
-  options: {
-    'cursor-keys': {
-      value: 'FORM',
-      choices: CURSOR_KEY_FORMS,
+export default class Keys extends TypingCommand<typeof Keys> {
+  static override summary = 'Press named keys.';
+  static override description =
+    'A KEY is a single character or, in any letter case, Enter, Escape, Tab, BTab, BSpace, Space, Up, Down, Left, Right, Home, End, Insert, Delete, PageUp, PageDown or F1 to F12. C- before it means Ctrl, M- means Alt and S- means Shift. Spellings such as ^C, Ctrl+C, <Esc> and Return work too. An unknown name types nothing.';
+  static override examples = [
+    { command: 'onpts keys 2 C-c', description: 'Interrupt the program on pts/2.' },
+    { command: 'onpts keys 2 Up Enter', description: 'Run the last command again.' },
+  ];
+  static override args = { target: targetArg, key: Args.string({ multiple: true, required: true }) };
+  static override flags = {
+    'cursor-keys': choice({
+      helpValue: 'FORM',
+      completions: ['auto', 'normal', 'application'],
       summary: 'Send Down as ESC [ B (normal), ESC O B (application), or as the program expects (auto, the default).',
-    },
-    ...KEYBOARD_OPTIONS,
-    ...TYPING_OPTIONS,
-  },
-  takesText: true,
-  exitStatuses: TYPING_EXIT_STATUSES,
-  complete: () => [...KEY_NAMES, 'C-c', 'C-d', 'C-l', 'C-z'].map((key) => [key, 'key']),
+    }),
+    ...keyboardFlags,
+  };
+  static override completions = [...KEY_NAMES, 'C-c', 'C-d', 'C-l', 'C-z'];
 
-  perform(flags, [target, ...names]) {
-    const cursorKeys = flags['cursor-keys'] as KeysOptions['cursorKeys'];
-    return performTyping(flags, target, (aim, options) => keys(aim, names, { ...options, cursorKeys }));
-  },
-});
+  async run(): Promise<Typed> {
+    const { keys } = await import('../operations/keys/keys.ts');
+    const cursorKeys = this.flags['cursor-keys'] as KeysOptions['cursorKeys'];
+    return this.type((options) => keys(this.args.target, this.args.key, { ...options, cursorKeys }));
+  }
+}

@@ -1,12 +1,13 @@
-import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
-import { defineCommand } from '../cli/definition.ts';
+import * as Args from '@oclif/core/args';
+import { BaseCommand } from '../cli/base-command.ts';
+import { commonFlags, commonOptions } from '../cli/flags.ts';
 import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
-import { complain, exitStatusAmong, print, printJson, tell } from '../cli/output/streams.ts';
+import { complain, exitStatusAmong, tell } from '../cli/output/streams.ts';
 import { renderTable, type Column, type Row } from '../cli/output/table.ts';
 import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
 import type { TerminalReport } from '../operations/list/describe-terminals.ts';
-import { terminalReports } from '../operations/list/list.ts';
+import type { TerminalInfo } from '../operations/list/terminal-info.ts';
 import { hostNames } from '../operations/shared/fleet.ts';
 import type { ListOptions } from '../operations/shared/options.ts';
 
@@ -19,43 +20,48 @@ const COLUMNS: Column[] = [
   { title: 'MAY TYPE', shortens: 'end', weight: 2.5 },
 ];
 
-export default defineCommand({
-  position: 50,
-  summary: 'List terminals, what runs there, and whether you may type.',
-  operands: '[TARGET]',
-  description: ['It needs no privilege. A star marks your own terminal.'],
-  examples: [
-    ['onpts list', 'List the terminals of this machine.'],
-    ['onpts list idle --json', 'Describe your idle shells to a script.'],
-  ],
-  options: COMMON_OPTIONS,
-  exitStatuses: [
-    ['0', 'The list is complete.'],
-    ['1', 'Nothing matches, or no host answered.'],
-    ['3', 'Some hosts failed.'],
-  ],
+export default class List extends BaseCommand<typeof List> {
+  static override summary = 'List terminals, what runs there, and whether you may type.';
+  static override description = 'It needs no privilege. A star marks your own terminal.';
+  static override examples = [
+    { command: 'onpts list', description: 'List the terminals of this machine.' },
+    { command: 'onpts list idle --json', description: 'Describe your idle shells to a script.' },
+  ];
+  static override hiddenAliases = ['ls'];
+  static override args = { target: Args.string({ ignoreStdin: true }) };
+  static override flags = commonFlags;
+  static override enableJsonFlag = true;
+  static override extraWordAdvice = 'list takes one target at most. Join names with commas, as in 2,5.';
+  static override exitStatuses = {
+    0: 'The list is complete.',
+    1: 'Nothing matches, or no host answered.',
+    3: 'Some hosts failed.',
+  };
 
-  async perform(flags, operands) {
-    refuseExtraOperands(operands, 1, 'list takes one target at most. Join names with commas, as in 2,5.');
+  async run(): Promise<TerminalInfo[]> {
+    const { terminalReports } = await import('../operations/list/list.ts');
     const notices: string[] = [];
     const failures: string[] = [];
     const options: ListOptions = {
-      ...commonOptions(flags),
-      target: operands[0],
+      ...commonOptions(this.flags),
+      target: this.args.target,
       onNotice: (message) => notices.push(message),
       onHostError: (_, error) => failures.push(error.message),
     };
     // The table has no column for the state.
-    const terminals = await terminalReports(options, flags.json === true);
+    const terminals = await terminalReports(options, this.jsonEnabled());
 
-    if (flags.json) printJson(terminals.map(({ info }) => info));
-    else if (terminals.length === 0) notices.push(...(failures.length > 0 ? [] : ['No terminal is open.']));
-    else print(...(await renderTable(flags.host ? [{ title: 'HOST' }, ...COLUMNS] : COLUMNS, terminals.map(toRow))));
+    if (!this.jsonEnabled()) {
+      const columns = options.host ? [{ title: 'HOST' }, ...COLUMNS] : COLUMNS;
+      if (terminals.length > 0) this.log((await renderTable(columns, terminals.map(toRow))).join('\n'));
+      else if (failures.length === 0) notices.push('No terminal is open.');
+    }
     notices.forEach(tell);
     failures.forEach(complain);
-    return exitStatusAmong(hostNames(flags.host).length, failures.length);
-  },
-});
+    this.exitStatus = exitStatusAmong(hostNames(options.host).length, failures.length);
+    return terminals.map(({ info }) => info);
+  }
+}
 
 function toRow({ info, activity, verdict }: TerminalReport): Row {
   const { host, name, self, owner, idleSeconds, foreground, route } = info;

@@ -1,73 +1,66 @@
-import { COMMON_OPTIONS, DRY_RUN, refuseExtraOperands } from '../cli/common-options.ts';
-import { defineCommand } from '../cli/definition.ts';
-import { interruptibly } from '../cli/interruption.ts';
-import { EXIT, print, printJson, tell } from '../cli/output/streams.ts';
+import * as Flags from '@oclif/core/flags';
+import { BaseCommand } from '../cli/base-command.ts';
+import { dryRunFlag } from '../cli/flags.ts';
+import { tell } from '../cli/output/streams.ts';
 import { renderTable } from '../cli/output/table.ts';
 import { usageError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
 import { granteesNamed } from '../setup/grantees.ts';
-import { listGrants, revoke, type StandingGrant } from '../setup/grants.ts';
-import { install } from '../setup/install.ts';
-import { remove } from '../setup/remove.ts';
+import type { StandingGrant } from '../setup/grants.ts';
 import type { SetupReport } from '../setup/session.ts';
 
-export default defineCommand({
-  position: 80,
-  summary: 'Once, as root: let ordinary users type.',
-  operands: '',
-  description: [
-    'It installs the helper and a sudoers rule, and proves the grant by asking sudo as the user. With no option it grants the user who ran sudo. Running it again adds users and upgrades the helper.',
-  ],
-  examples: [
-    ['sudo onpts setup', 'Grant yourself.'],
-    ['sudo onpts setup --dry-run --group users', 'See what granting a group would write.'],
-    ['sudo onpts setup --list', 'See who holds a grant.'],
-    ['sudo onpts setup --revoke --user bob', 'Take one grant away.'],
-    ['sudo onpts setup --remove', 'Undo it all.'],
-  ],
-  options: {
-    user: { value: 'NAME', repeats: true, summary: 'Grant this user.' },
-    group: { value: 'NAME', repeats: true, summary: 'Grant the members of this group.' },
-    everyone: { summary: 'Grant every user.' },
-    revoke: { summary: 'Take away the grants named by --user, --group and --everyone.' },
-    list: { summary: 'Show the grants that stand.' },
-    remove: { summary: 'Undo all that setup did.' },
-    'dry-run': DRY_RUN,
-    json: COMMON_OPTIONS.json,
-  },
-  exitStatuses: [
-    ['0', 'It is done.'],
-    ['1', 'It failed, and nothing was changed.'],
-  ],
+const NAMES = { helpValue: 'NAME', multiple: true, multipleNonGreedy: true } as const;
 
-  async perform(flags, operands) {
-    refuseExtraOperands(operands, 0, 'To grant a user, use --user NAME.');
-    const { user: users = [], group: groups = [], everyone = false, 'dry-run': dryRun = false } = flags;
+export default class Setup extends BaseCommand<typeof Setup> {
+  static override summary = 'Once, as root: let ordinary users type.';
+  static override description =
+    'It installs the helper and a sudoers rule, and proves the grant by asking sudo as the user. With no option it grants the user who ran sudo. Running it again adds users and upgrades the helper.';
+  static override examples = [
+    { command: 'sudo onpts setup', description: 'Grant yourself.' },
+    { command: 'sudo onpts setup --dry-run --group users', description: 'See what granting a group would write.' },
+    { command: 'sudo onpts setup --list', description: 'See who holds a grant.' },
+    { command: 'sudo onpts setup --revoke --user bob', description: 'Take one grant away.' },
+    { command: 'sudo onpts setup --remove', description: 'Undo it all.' },
+  ];
+  static override flags = {
+    user: Flags.string({ ...NAMES, summary: 'Grant this user.' }),
+    group: Flags.string({ ...NAMES, summary: 'Grant the members of this group.' }),
+    everyone: Flags.boolean({ summary: 'Grant every user.' }),
+    revoke: Flags.boolean({ summary: 'Take away the grants named by --user, --group and --everyone.' }),
+    list: Flags.boolean({ summary: 'Show the grants that stand.' }),
+    remove: Flags.boolean({ summary: 'Undo all that setup did.' }),
+    'dry-run': dryRunFlag,
+  };
+  static override enableJsonFlag = true;
+  static override extraWordAdvice = 'To grant a user, use --user NAME.';
+  static override exitStatuses = { 0: 'It is done.', 1: 'It failed, and nothing was changed.' };
+
+  async run(): Promise<object> {
+    const { user: users = [], group: groups = [], everyone, 'dry-run': dryRun } = this.flags;
     const named = granteesNamed({ users, groups, everyone });
-    const [action, second] = (['remove', 'revoke', 'list'] as const).filter((name) => flags[name]);
+    const [action, second] = (['remove', 'revoke', 'list'] as const).filter((name) => this.flags[name]);
     if (second) throw usageError(`--${action} and --${second} do not go together.`);
     if (named.length > 0 && action === 'remove')
       throw usageError('--remove undoes every grant, so it takes no name. To take one grant away, use --revoke.');
     if (named.length > 0 && action === 'list') throw usageError('--list shows every grant, so it takes no name.');
 
+    const { listGrants, revoke } = await import('../setup/grants.ts');
     if (action === 'list') {
       const grants = await listGrants({ onNotice: tell });
-      if (flags.json) printJson(grants);
-      else print(...(await renderGrants(grants)));
-      return EXIT.done;
+      this.log((await renderGrants(grants)).join('\n'));
+      return grants;
     }
-    const report = await interruptibly(async (signal) => {
+    const report = await this.interruptibly(async (signal) => {
       const options = { dryRun, signal, onNotice: tell };
-      return action === 'remove' ? remove(options) : (action === 'revoke' ? revoke : install)(named, options);
+      if (action === 'revoke') return revoke(named, options);
+      if (action === 'remove') return (await import('../setup/remove.ts')).remove(options);
+      return (await import('../setup/install.ts')).install(named, options);
     });
-    if (flags.json) printJson({ ...report, written: report.written.map(({ path }) => path) });
-    else {
-      print(...renderChanges(report, dryRun), ...renderOutcome(report, dryRun));
-      for (const warning of report.warnings) tell(`Warning: ${warning}`);
-    }
-    return EXIT.done;
-  },
-});
+    this.log([...renderChanges(report, dryRun), ...renderOutcome(report, dryRun)].join('\n'));
+    if (!this.jsonEnabled()) for (const warning of report.warnings) tell(`Warning: ${warning}`);
+    return { ...report, written: report.written.map(({ path }) => path) };
+  }
+}
 
 async function renderGrants(grants: StandingGrant[]): Promise<string[]> {
   if (grants.length === 0) return ['Nobody holds a grant.'];

@@ -1,42 +1,40 @@
-import { COMMON_OPTIONS, commonOptions, refuseExtraOperands } from '../cli/common-options.ts';
-import { defineCommand } from '../cli/definition.ts';
+import { BaseCommand } from '../cli/base-command.ts';
+import { commonFlags, commonOptions, targetArg } from '../cli/flags.ts';
 import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
-import { complain, exitStatusAmong, print, printJson } from '../cli/output/streams.ts';
+import { complain, exitStatusAmong } from '../cli/output/streams.ts';
 import { renderTable, type Column, type Row } from '../cli/output/table.ts';
 import type { IdSet } from '../core/backend.ts';
-import { usageError } from '../core/errors.ts';
 import { describeBlindSpots } from '../core/refusals.ts';
 import { countOf, printable } from '../core/text.ts';
-import { show, type ProcessInfo, type TerminalDetails } from '../operations/list/show.ts';
+import type { ProcessInfo, TerminalDetails } from '../operations/list/show.ts';
 
-export default defineCommand({
-  position: 60,
-  summary: "Show one terminal's modes, processes and verdict.",
-  operands: 'TARGET',
-  description: ['It marks the foreground processes, and the process that causes a refusal.'],
-  examples: [['onpts show 2', 'Find out why pts/2 is refused.']],
-  options: COMMON_OPTIONS,
-  exitStatuses: [
-    ['0', 'The terminal was shown, whatever its verdict.'],
-    ['1', 'The target is not exactly one terminal, or no host answered.'],
-    ['3', 'Some hosts failed.'],
-  ],
+export default class Show extends BaseCommand<typeof Show> {
+  static override summary = "Show one terminal's modes, processes and verdict.";
+  static override description = 'It marks the foreground processes, and the process that causes a refusal.';
+  static override examples = [{ command: 'onpts show 2', description: 'Find out why pts/2 is refused.' }];
+  static override args = { target: targetArg };
+  static override flags = commonFlags;
+  static override enableJsonFlag = true;
+  static override extraWordAdvice = 'show takes one target.';
+  static override exitStatuses = {
+    0: 'The terminal was shown, whatever its verdict.',
+    1: 'The target is not exactly one terminal, or no host answered.',
+    3: 'Some hosts failed.',
+  };
 
-  async perform(flags, operands) {
-    refuseExtraOperands(operands, 1, 'show takes one target.');
-    if (operands[0] === undefined) throw usageError('Name a terminal, as in: onpts show 2');
-    const outcomes = await show(operands[0], commonOptions(flags));
+  async run(): Promise<TerminalDetails | TerminalDetails[] | undefined> {
+    const { show } = await import('../operations/list/show.ts');
+    const outcomes = await show(this.args.target, commonOptions(this.flags));
     if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
 
     const shown = outcomes.flatMap(({ value }) => value ?? []);
-    if (flags.json) printJson(outcomes.length === 1 ? shown[0] : shown);
-    else
-      for (const [index, details] of shown.entries())
-        print(...(index > 0 ? [''] : []), ...(await renderDetails(details)));
+    for (const [index, details] of shown.entries())
+      this.log([...(index > 0 ? [''] : []), ...(await renderDetails(details))].join('\n'));
     for (const { error } of outcomes) if (error) complain(error.message);
-    return exitStatusAmong(outcomes.length, outcomes.length - shown.length);
-  },
-});
+    this.exitStatus = exitStatusAmong(outcomes.length, outcomes.length - shown.length);
+    return outcomes.length === 1 ? shown[0] : shown;
+  }
+}
 
 const COLUMNS: Column[] = [
   { title: '' },

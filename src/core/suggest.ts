@@ -4,5 +4,5 @@ import { distance } from 'fastest-levenshtein';
 export function nearest(word: string, known: readonly string[]): string | undefined {
   const distanceTo = (candidate: string): number => distance(word.toLowerCase(), candidate.toLowerCase());
   const [best] = [...known].sort((a, b) => distanceTo(a) - distanceTo(b));
-  return best !== undefined && distanceTo(best) <= Math.max(2, word.length / 2) ? best : undefined;
+  return best !== undefined && distanceTo(best) <= Math.max(1, word.length / 2) ? best : undefined;
 }

@@ -4,7 +4,6 @@ import type { LocalPlatform } from '../backends/platforms.ts';
 import { OnptsError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
 import { builtHelper, bundleOf, HELPER_SCRIPT, launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
-import { AGENT_FILE } from '../hosts/agent/agent-host.ts';
 import { BUNDLED_ADDON, loadLibc } from '../hosts/native/libc.ts';
 import { cacheOf, createCache } from '../start/code-cache.ts';
 import { launcherText } from './launcher.ts';
@@ -32,7 +31,7 @@ export function helperFiles(platform: LocalPlatform): PlannedFile[] {
   const text = launcherText(platform, SETUP_DIRECTORY, node?.path ?? process.execPath);
   return [
     ...(node ? [node] : []),
-    addon === undefined ? copy(join(import.meta.dirname, AGENT_FILE), AGENT_FILE) : copy(addon, BUNDLED_ADDON),
+    ...(addon === undefined ? [] : [copy(addon, BUNDLED_ADDON)]),
     copy(built, bundle),
     copy(join(import.meta.dirname, HELPER_SCRIPT), HELPER_SCRIPT),
     {

@@ -1,18 +1,20 @@
 import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Script } from 'node:vm';
 
-// Compiling a bundle takes half as long as Node's own start, so V8's compiled form is kept beside it. A cache file
-// starts with a copy of its source, because V8 itself compares only the length. V8 ignores another version's cache.
+// Compiling a bundle takes longer than Node's own start, so V8's compiled form is kept beside it.
 
 export function cacheOf(bundle: string): string {
   return bundle.replace(/\.cjs$/, '.cache');
 }
 
-/** Runs a CommonJS bundle, from its cache if that fits. */
-export function runBundle(bundle: string, directory: string, require: NodeJS.Require): void {
+/** Runs a CommonJS bundle, from its cache if that fits, and returns its exports. */
+export function loadBundle(bundle: string, require: NodeJS.Require): unknown {
   const source = readFileSync(bundle);
+  const module = { exports: {} };
   const run = compile(source, bundle, readCache(bundle, source)).runInThisContext() as (...context: unknown[]) => void;
-  run(require, bundle, directory);
+  run(module, require, bundle, dirname(bundle));
+  return module.exports;
 }
 
 export function createCache(bundle: string): Buffer {
@@ -22,17 +24,26 @@ export function createCache(bundle: string): Buffer {
   v8.setFlagsFromString('--no-lazy');
   const script = compile(source, bundle);
   v8.setFlagsFromString('--lazy');
-  return Buffer.concat([source, script.createCachedData()]);
+  return Buffer.concat([headerFor(source), script.createCachedData()]);
+}
+
+/**
+ * V8 ignores a cache from another of its versions. But it compares only the length of the source, and it crashes on a
+ * cache from another kind of processor. So a cache file starts with both.
+ */
+function headerFor(source: Buffer): Buffer {
+  return Buffer.concat([Buffer.from(`${process.arch}\n`), source]);
 }
 
 function compile(source: Buffer, filename: string, cachedData?: Buffer): Script {
-  return new Script(`(function (require, __filename, __dirname) {${source.toString()}\n})`, { filename, cachedData });
+  const wrapped = `(function (module, require, __filename, __dirname) {${source.toString()}\n})`;
+  return new Script(wrapped, { filename, cachedData });
 }
 
 function readCache(bundle: string, source: Buffer): Buffer | undefined {
   try {
-    const cache = readFileSync(cacheOf(bundle));
-    return source.equals(cache.subarray(0, source.length)) ? cache.subarray(source.length) : undefined;
+    const [cache, header] = [readFileSync(cacheOf(bundle)), headerFor(source)];
+    return header.equals(cache.subarray(0, header.length)) ? cache.subarray(header.length) : undefined;
   } catch {
     return undefined;
   }

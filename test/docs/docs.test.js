@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadCommands } from '../../scripts/commands.js';
+import { Config } from '@oclif/core';
 import { ERROR_CODES } from '../../src/core/errors.ts';
 import { afterTest } from '../support/cleanup.js';
 import { onpts, run, succeeds } from '../support/run.js';
@@ -17,8 +17,8 @@ const read = (page) => readFileSync(join(PROJECT, page), 'utf8');
 const blocks = PAGES.flatMap((page) =>
   [...read(page).matchAll(/^```(sh|js)\n([^]*?)^```/gm)].map(([, language, code]) => ({ page, language, code })),
 );
-const helpExamples = Object.values(await loadCommands()).flatMap((load) =>
-  load().examples.map(([code]) => ({ page: '--help', language: 'sh', code })),
+const helpExamples = (await Config.load(PROJECT)).commands.flatMap(({ examples = [] }) =>
+  examples.map(({ command: code }) => ({ page: '--help', language: 'sh', code })),
 );
 
 /** What an example must have brought about, by what it contains. */

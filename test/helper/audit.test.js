@@ -162,7 +162,7 @@ describe("each platform's helper", () => {
       const bundle = read(name);
       assert.deepEqual(bundle.match(/require\w*\((?!"node:).*/gi), null);
       const launcher = launcherText(ILLUMOS, '/opt/onpts', 'node');
-      const all = bundle + read('helper.cjs') + launcher + (bundle.includes('agent.pl') ? read('agent.pl') : '');
+      const all = bundle + read('helper.cjs') + launcher;
       assert.ok(all.split('\n').length <= 2500, `${all.split('\n').length} lines`);
     });
   }

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUNDLED_NODE, fetchNode } from '../../packaging/runtime.js';
-import { Tree } from '../../packaging/tree.js';
+import { BUNDLED_NODE, fetchNode } from '../../packaging/runtime.ts';
+import { Tree } from '../../packaging/tree.ts';
 import { afterTest } from '../support/cleanup.js';
 import { assertMainJob } from '../support/main-job.js';
 import { arbitraryBytes, MiB } from '../support/payload.js';

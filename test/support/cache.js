@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 
-export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'onpts');
+export const CACHE = process.env.ONPTS_TEST_CACHE ?? join(import.meta.dirname, '../../.cache');
 
 /** A directory that takes minutes to fill and never changes, so it is kept between runs. */
 export function cached(name, fill) {

@@ -24,7 +24,11 @@ export function unprivileged(title, programs, body, { copiesDescriptors } = {}) 
 
 /** `it` and `describe`, for tests that need these programs, as in `needing('vim').it(...)`. */
 export function needing(...programs) {
-  const needs = programs.filter(isMissing);
+  return lacking(programs.filter(isMissing));
+}
+
+/** The same, for tests that are skipped unless `needs` is empty. */
+export function lacking(needs) {
   return { it: skippingFor(needs, it), describe: skippingFor(needs, describe) };
 }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { chownSync, existsSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Pty } from '../../scripts/pty.js';
+import { Pty } from '../../scripts/pty.ts';
 import { afterTest } from './cleanup.js';
 import { windowOf } from './emulators.js';
 import { as, environmentOf, idsOf, SANDBOX, scratchDirectory } from './sandbox.js';

@@ -1,7 +1,7 @@
 // A Debian 13 with systemd, logind, polkit and AppArmor, as a disk for QEMU.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { Tree } from '../../packaging/tree.js';
+import { Tree } from '../../packaging/tree.ts';
 import { debianRoot } from '../packages/debian-root.js';
 import { released } from '../packages/release.js';
 import { build } from '../support/cache.js';

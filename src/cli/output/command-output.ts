@@ -1,8 +1,9 @@
 import { fstatSync } from 'node:fs';
 import { OnptsError } from '../../core/errors.ts';
 import type { OutputDestination } from '../../operations/run/run.ts';
-import type { RunOptions, RunResult } from '../../operations/run/types.ts';
+import type { RunOptions } from '../../operations/run/types.ts';
 import { keepHeapFlat } from '../flat-heap.ts';
+import { labelOf } from './describe.ts';
 import { LabelledLines } from './labelled-lines.ts';
 import { stderr, stdout } from './streams.ts';
 
@@ -16,10 +17,6 @@ export function outputDestination(): OutputDestination {
     isMerged: out.dev === err.dev && out.ino === err.ino && out.ino !== 0n,
     isUnattended: !err.isCharacterDevice(),
   };
-}
-
-export function labelOf({ host, name }: Pick<RunResult, 'host' | 'name'>): string {
-  return host === null ? `${name}` : `${name} on ${host}`;
 }
 
 /** Our two streams, as the place where the output goes. */

@@ -1,6 +1,11 @@
 import { baseName, printable } from '../../core/text.ts';
 import type { TerminalInfo } from '../../operations/list/terminal-info.ts';
 
+/** A terminal's name, with its host's. */
+export function labelOf({ host, name }: { host: string | null; name: string | null }): string {
+  return host === null ? `${name}` : `${name} on ${host}`;
+}
+
 export function describeCommand({ command, args }: { command: string; args: string[] | null }): string {
   const [program = command, ...rest] = args ?? [];
   return printable([baseName(program), ...rest].join(' ').trim() || command);

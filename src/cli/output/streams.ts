@@ -1,5 +1,4 @@
 import { once } from '../../core/batch.ts';
-import { toReport } from '../../core/errors.ts';
 
 export const EXIT = { done: 0, nothing: 1, part: 3, waitTimedOut: 4 } as const;
 
@@ -11,20 +10,19 @@ let hasOutput = false;
 /** A reader that has seen enough, such as `head`, is no error. */
 function quiet(stream: NodeJS.WriteStream): NodeJS.WriteStream {
   hasOutput = true;
-  return stream.on('error', (error: NodeJS.ErrnoException) => {
+  // oclif's own listener would throw.
+  return stream.removeAllListeners('error').on('error', (error: NodeJS.ErrnoException) => {
     if (error.code === 'EPIPE' || stream !== process.stdout) return;
     process.stderr.write(`Cannot write the output (${error.code}).\n`);
     process.exitCode ||= EXIT.nothing;
   });
 }
 
-// Node sets a stream up when it is first touched, which a send that prints nothing need not pay for.
 export const stdout = once(() => quiet(process.stdout));
 export const stderr = once(() => quiet(process.stderr));
 
 /** With no output to flush there is nothing to wait for. */
-export function finish(status: number): void {
-  process.exitCode ||= status;
+export function finish(): void {
   if (!hasOutput) process.exit();
 }
 
@@ -45,13 +43,6 @@ export function tell(message: string): void {
 
 export function complain(message: string): void {
   tell(message.replace(/.*/, (first) => paint('red', first, stderr())));
-}
-
-/** For a failure that comes before any result. */
-export function reportFailure(error: unknown, json: boolean): void {
-  const report = toReport(error);
-  if (json) printJson({ error: report });
-  else complain(report.message);
 }
 
 export function paint(style: Style | undefined, text: string, stream = stdout()): string {

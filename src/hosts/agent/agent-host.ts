@@ -1,12 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { AtPath, Channel, FileStatus, Host, HostFacts, Outcome, ProgramResult } from '../../core/host.ts';
 import { decodeBytes, printable } from '../../core/text.ts';
 import { SYSTEM_ENV, SYSTEM_PATH } from '../child.ts';
+import agentProgram from './agent.pl';
 import { AgentConnection, type ConnectionOptions } from './connection.ts';
 import type { Field } from './wire.ts';
-
-export const AGENT_FILE = 'agent.pl';
 
 /** Perl reads its program from standard input up to `__END__`, and the requests follow. */
 export const START_PERL = `PATH=${SYSTEM_PATH}; LC_ALL=C; export PATH LC_ALL; exec perl`;
@@ -15,7 +12,7 @@ const MOST_PROGRAM_OUTPUT = 128 * 1024 * 1024;
 
 /** A machine reached through the Perl agent. `channel` leads to a `sh -c START_PERL`. What it answers is untrusted. */
 export async function agentHost(name: string | null, channel: Channel, options: ConnectionOptions): Promise<Host> {
-  channel.write(readFileSync(join(import.meta.dirname, AGENT_FILE)));
+  channel.write(Buffer.from(agentProgram));
   const connection = new AgentConnection(channel, options);
 
   function integer(field: Buffer | string | undefined): number {

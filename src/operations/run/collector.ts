@@ -1,11 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { AsyncQueue } from '../../core/async-queue.ts';
 import { OnptsError } from '../../core/errors.ts';
 import { frame, FrameReader } from '../../core/frames.ts';
 import type { Channel, Host } from '../../core/host.ts';
 import { lastLine } from '../../core/text.ts';
 import { watch } from '../../core/time.ts';
+import collectorProgram from './collector.pl';
 import { Reports } from './reports.ts';
 
 // The wire format is described at the top of collector.pl.
@@ -38,7 +37,7 @@ export class Collector {
 
   constructor(host: Host) {
     this.#channel = host.start(['perl']);
-    this.#channel.write(readFileSync(join(import.meta.dirname, 'collector.pl')));
+    this.#channel.write(Buffer.from(collectorProgram));
     this.#greeting = this.#expectReply().catch(() => undefined);
     this.#ended = this.#receive();
   }

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { VERSION } from '../../src/core/version.ts';
-import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.js';
-import { template, tool } from '../tree.js';
+import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.ts';
+import { template, tool, type Tree } from '../tree.ts';
 
 /** dpkg insists on an address. Whoever publishes the package sets a real one, as for dch. */
 const MAINTAINER = `${process.env.DEBFULLNAME ?? 'The onpts project'} <${process.env.DEBEMAIL ?? 'onpts@example.org'}>`;
@@ -20,7 +20,7 @@ const PARKED = `${FORMER_DROP_IN}-upgrading`;
 const PARK = `if dpkg --compare-versions "$2" lt-nl 0.2.0 && [ -e ${FORMER_DROP_IN} ]; then mv ${FORMER_DROP_IN} ${PARKED}; fi\n`;
 const UNPARK = `if [ -e ${PARKED} ]; then mv ${PARKED} ${FORMER_DROP_IN}; fi\n`;
 
-export function buildDeb(tree, runtime, output) {
+export function buildDeb(tree: Tree, runtime: string, output: string): void {
   addLinuxFiles(tree, runtime, { zshDirectory: 'vendor-completions', licenceFile: '/usr/share/doc/onpts/copyright' });
   tree.write('/usr/share/lintian/overrides/onpts', template('deb/lintian-overrides', {}));
   const date = new Date().toUTCString().replace('GMT', '+0000');
@@ -28,14 +28,15 @@ export function buildDeb(tree, runtime, output) {
   tree.write('/usr/share/doc/onpts/changelog.gz', gzipSync(changelog, { level: 9 }));
 
   const files = tree.entries().filter(({ stats }) => stats.isFile());
-  const md5 = (path) =>
+  const md5 = (path: string): string =>
     createHash('md5')
       .update(readFileSync(join(tree.root, path)))
       .digest('hex');
   const SIZE = files.reduce((sum, { stats }) => sum + Math.ceil(stats.size / 1024), 0);
-  const ARCHITECTURE = tool('dpkg', ['--print-architecture']).trim();
-  const script = (name, ...commands) => tree.write(`/DEBIAN/${name}`, `#!/bin/sh\nset -e\n${commands.join('')}`, 0o755);
-  const only = (actions) => `case "$1" in ${actions}) ;; *) exit 0 ;; esac\n`;
+  const ARCHITECTURE = tool('dpkg', ['--print-architecture']).toString().trim();
+  const script = (name: string, ...commands: string[]): void =>
+    tree.write(`/DEBIAN/${name}`, `#!/bin/sh\nset -e\n${commands.join('')}`, 0o755);
+  const only = (actions: string): string => `case "$1" in ${actions}) ;; *) exit 0 ;; esac\n`;
   tree.write('/DEBIAN/control', template('deb/control', { VERSION, ARCHITECTURE, MAINTAINER, SIZE }));
   tree.write('/DEBIAN/md5sums', files.map(({ path }) => `${md5(path)}  ${path}\n`).join(''));
   script('preinst', only('install | upgrade'), PARK);

@@ -1,11 +1,11 @@
-// onpts(1), from the definitions that --help uses.
-import { allCommands } from '../src/cli/definition.ts';
-import { optionEntries, usageOf } from '../src/cli/help/help.ts';
-import { TARGETS } from '../src/cli/help/targets.ts';
-import { VERSION } from '../src/core/version.ts';
+// onpts(1), from the commands that oclif finds in dist/.
+import { Config, type Command } from '@oclif/core';
+import { spellingsOf } from '../src/cli/command-line.ts';
+import { TARGETS, usageOf } from '../src/cli/help.ts';
 import { PACKAGE_DIRECTORY, PACKAGE_GROUP, SETUP_DIRECTORY } from '../src/helper/locations.ts';
 import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/layout.ts';
-import { loadCommands } from './commands.js';
+
+type Term = [term: string, meaning: string];
 
 const DESCRIPTION = [
   'onpts types into a terminal that is already running, as if at its keyboard. Every byte arrives, in order, or the exit status says how many did. The exception is a terminal in line mode that already holds a long unfinished line, which the kernel hides.',
@@ -18,13 +18,13 @@ const SECURITY = [
   'No check sees a cached sudo password on the target, an ssh or docker client whose far end is a root shell, or typed-ahead bytes that a later program reads. Without the helper none sees a root process that only holds the terminal open. On HP-UX none sees saved ids, supplementary groups or privileges.',
 ];
 
-const ENVIRONMENT = [
+const ENVIRONMENT: Term[] = [
   ['ONPTS_SSH', 'A shell command that replaces ssh.'],
   ['ONPTS_HPUX_TIOCSTI', 'The number of TIOCSTI on HP-UX, in hex. It is proved before it is used.'],
   ['NO_COLOR', 'Turns colour off.'],
 ];
 
-const FILES = [
+const FILES: Term[] = [
   [`${SETUP_DIRECTORY}, /etc/sudoers.d/${SETUP_DROP_IN}`, 'The helper and the rule that onpts setup installs.'],
   [
     `${PACKAGE_DIRECTORY}, /etc/sudoers.d/${PACKAGE_DROP_IN}`,
@@ -33,45 +33,63 @@ const FILES = [
   ['/etc/sudoers.onpts, /etc/sudoers.onpts-package', 'Defaults that only the original sudo reads.'],
 ];
 
-const escape = (text) =>
-  text
-    .replaceAll('\\', '\\e')
-    .replaceAll('-', '\\-')
-    .replaceAll("'", '\\(aq')
-    .replaceAll('"', '\\(dq')
-    .replace(/^\./, '\\&.');
-const paragraphs = (texts) => texts.map(escape).join('\n.PP\n');
-const terms = (entries) => entries.map(([term, text]) => `.TP\n\\fB${escape(term)}\\fR\n${escape(text)}`).join('\n');
-
-export async function manualPage() {
-  const commands = allCommands(await loadCommands());
-  const describe = ([name, { summary, description, options }]) => {
-    const accepted = `Options: ${Object.keys(options)
-      .map((option) => `--${option}`)
-      .join(' ')}`;
-    return `.SS ${name}\n${paragraphs([summary, ...description, accepted])}`;
-  };
-  const options = new Map(
-    commands.flatMap(([, command]) => optionEntries(command.options)).map((entry) => [entry.join(), entry]),
+export async function manualPage(): Promise<string> {
+  const config = await Config.load({ root: process.cwd(), userPlugins: false });
+  const commands = config.commands.filter(({ hidden }) => !hidden);
+  const statuses = new Map<string, string[]>();
+  for (const { id, exitStatuses } of commands.filter((command) => command.exitStatuses)) {
+    const text = terms(Object.entries(exitStatuses as Record<string, string>));
+    statuses.set(text, [...(statuses.get(text) ?? []), id]);
+  }
+  const options = commands.flatMap(({ flags }) => Object.values(flags).map((flag) => terms([termOf(flag)])));
+  const examples = commands.flatMap(
+    (command) => (command.examples ?? []) as Record<'command' | 'description', string>[],
   );
-  const statuses = [...new Set(commands.map(([, { exitStatuses }]) => exitStatuses))].map((entries) => {
-    const names = commands.filter(([, { exitStatuses }]) => exitStatuses === entries).map(([name]) => name);
-    return `.SS ${names.join(', ')}\n${terms(entries)}`;
-  });
+
   const sections = {
     NAME: 'onpts \\- type into a terminal that is already running',
-    SYNOPSIS: commands.map((entry) => escape(usageOf(...entry)).replace('onpts', '\\fBonpts\\fR')).join('\n.br\n'),
+    SYNOPSIS: ['[OPTIONS] TARGET [TEXT...]', ...commands.map(usageOf)]
+      .map((usage) => `\\fBonpts\\fR ${escape(usage)}`)
+      .join('\n.br\n'),
     DESCRIPTION: paragraphs(DESCRIPTION),
-    TARGETS: terms(TARGETS),
+    TARGETS: terms(Object.entries(TARGETS)),
     COMMANDS: commands.map(describe).join('\n'),
-    OPTIONS: terms([...options.values(), ['--version', 'Print the version.']]),
-    'EXIT STATUS': statuses.join('\n'),
-    EXAMPLES: terms(commands.flatMap(([, { examples }]) => examples)),
+    OPTIONS: [...new Set(options)].join('\n'),
+    'EXIT STATUS': [...statuses].map(([text, ids]) => `.SS ${ids.join(', ')}\n${text}`).join('\n'),
+    EXAMPLES: terms(examples.map(({ command, description }) => [command, description])),
     SECURITY: paragraphs(SECURITY),
     ENVIRONMENT: terms(ENVIRONMENT),
     FILES: terms(FILES),
     'SEE ALSO': '\\fBsudo\\fR(8), \\fBssh\\fR(1), \\fBtmux\\fR(1)',
   };
   const body = Object.entries(sections).map(([title, text]) => `.SH "${title}"\n${text}\n`);
-  return `.TH ONPTS 1 "" "onpts ${VERSION}" "User Commands"\n.nh\n.ad l\n${body.join('')}`;
+  return `.TH ONPTS 1 "" "onpts ${config.version}" "User Commands"\n.nh\n.ad l\n${body.join('')}`;
+}
+
+function describe({ id, summary = '', description, flags }: Command.Cached): string {
+  const names = Object.keys(flags).map((name) => `--${name}`);
+  const accepted = names.length > 0 ? [`Options: ${names.join(' ')}`] : [];
+  return `.SS ${id}\n${paragraphs([summary, ...(description?.split('\n\n') ?? []), ...accepted])}`;
+}
+
+function termOf(flag: Command.Flag.Cached): Term {
+  const value = flag.type === 'option' ? ` ${String(flag.helpValue)}` : '';
+  return [spellingsOf(flag).join(', ') + value, flag.summary ?? flag.description ?? ''];
+}
+
+function paragraphs(texts: string[]): string {
+  return texts.map(escape).join('\n.PP\n');
+}
+
+function terms(entries: Term[]): string {
+  return entries.map(([term, text]) => `.TP\n\\fB${escape(term)}\\fR\n${escape(text)}`).join('\n');
+}
+
+function escape(text: string): string {
+  return text
+    .replaceAll('\\', '\\e')
+    .replaceAll('-', '\\-')
+    .replaceAll("'", '\\(aq')
+    .replaceAll('"', '\\(dq')
+    .replace(/^\./, '\\&.');
 }

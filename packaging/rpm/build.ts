@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { VERSION } from '../../src/core/version.ts';
-import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.js';
-import { BUNDLED_NODE } from '../runtime.js';
-import { template, tool } from '../tree.js';
+import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../contents.ts';
+import { BUNDLED_NODE } from '../runtime.ts';
+import { template, tool, type Tree } from '../tree.ts';
 
-export function buildRpm(tree, runtime, output) {
+export function buildRpm(tree: Tree, runtime: string, output: string): void {
   addLinuxFiles(tree, runtime, { zshDirectory: 'site-functions', licenceFile: '/usr/share/licenses/onpts/LICENSE' });
   const spec = `${tree.root}.spec`;
   writeFileSync(

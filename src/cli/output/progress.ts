@@ -1,6 +1,6 @@
 import { countOf } from '../../core/text.ts';
 import { keepHeapFlat } from '../flat-heap.ts';
-import { stderr, tell } from '../output/streams.ts';
+import { stderr, tell } from './streams.ts';
 
 const SHOW_AFTER_MS = 1000;
 const REDRAW_MS = 200;

@@ -3,11 +3,11 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { VERSION } from '../src/core/version.ts';
-import { buildDeb } from './deb/build.js';
-import { buildIps, buildTarball } from './illumos.js';
-import { buildRpm } from './rpm/build.js';
-import { BUNDLED_NODE, fetchNode } from './runtime.js';
-import { template, tool, Tree } from './tree.js';
+import { buildDeb } from './deb/build.ts';
+import { buildIps, buildTarball } from './illumos.ts';
+import { buildRpm } from './rpm/build.ts';
+import { BUNDLED_NODE, fetchNode } from './runtime.ts';
+import { template, tool, Tree } from './tree.ts';
 
 process.chdir(`${import.meta.dirname}/..`);
 process.umask(0o022);
@@ -33,7 +33,7 @@ try {
       .join('\n'),
   );
 } catch (error) {
-  console.error(error.message);
+  console.error((error as Error).message);
   process.exitCode = 1;
 } finally {
   rmSync(work, { recursive: true, force: true });

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { abiOf } from '../src/backends/linux/abi.ts';
@@ -11,23 +11,27 @@ const TIOCSWINSZ = 0x5414;
 export class Pty {
   /** All that the terminal has shown. */
   screen = '';
-  #master;
-  #decoder = new StringDecoder();
-  #buffer = Buffer.alloc(4096);
-  #timer;
+  readonly path: string;
+  readonly name: string;
+  readonly number: string;
+  leader: ChildProcess | undefined;
+  #master: number | undefined;
+  readonly #decoder = new StringDecoder();
+  readonly #buffer = Buffer.alloc(4096);
+  readonly #timer: NodeJS.Timeout | undefined;
 
-  static async open({ columns = 200, watched = true } = {}) {
+  static async open({ columns = 200, watched = true } = {}): Promise<Pty> {
     const host = await localHost(true);
     const master = openSync('/dev/ptmx', constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
     const { TIOCSPTLCK, TIOCGPTN } = abiOf(host.facts.machine);
     await host.ioctl(master, TIOCSPTLCK, Buffer.alloc(4));
     await host.ioctl(master, TIOCSWINSZ, Buffer.from(Uint16Array.of(50, columns, 0, 0).buffer));
     const { value, errno } = await host.ioctl(master, TIOCGPTN, Buffer.alloc(4));
-    if (errno) throw new Error(`Cannot open a pty through koffi (${errno})`);
+    if (!value) throw new Error(`Cannot open a pty through koffi (${errno})`);
     return new this(master, `/dev/pts/${readUint32(host, value.data)}`, watched);
   }
 
-  constructor(master, path, watched) {
+  constructor(master: number | undefined, path: string, watched: boolean) {
     this.#master = master;
     this.path = path;
     this.name = path.slice('/dev/'.length);
@@ -36,35 +40,36 @@ export class Pty {
   }
 
   /** Starts the session leader. */
-  start(argv, options) {
+  start(argv: string[], options: SpawnOptions): this {
     const slave = this.openSlave();
     this.leader = spawn('setsid', ['--ctty', ...argv], { ...options, stdio: [slave, slave, slave] });
     closeSync(slave);
     return this;
   }
 
-  openSlave() {
+  openSlave(): number {
     return openSync(this.path, constants.O_RDWR | constants.O_NOCTTY);
   }
 
   /** Types at its keyboard. */
-  press(keys) {
-    writeSync(this.#master, keys);
+  press(keys: string | Uint8Array): void {
+    writeSync(this.#master ?? -1, Buffer.from(keys));
   }
 
-  hangUp() {
+  hangUp(): void {
     clearInterval(this.#timer);
     if (this.#master !== undefined) closeSync(this.#master);
     this.#master = undefined;
   }
 
-  #readOutput() {
+  #readOutput(): void {
     try {
-      for (let length; (length = readSync(this.#master, this.#buffer)) > 0;)
+      for (let length; (length = readSync(this.#master ?? -1, this.#buffer)) > 0;)
         this.screen += this.#decoder.write(this.#buffer.subarray(0, length));
     } catch (error) {
       // Nothing to read, or nobody has the slave open.
-      if (error.code !== 'EAGAIN' && error.code !== 'EIO') throw error;
+      const { code } = error as NodeJS.ErrnoException;
+      if (code !== 'EAGAIN' && code !== 'EIO') throw error;
     }
   }
 }

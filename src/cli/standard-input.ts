@@ -1,8 +1,8 @@
 import { fstatSync, readSync } from 'node:fs';
 import type { ConnectOpts, Socket, SocketConstructorOpts } from 'node:net';
-import { AsyncQueue } from '../../core/async-queue.ts';
-import { attempt } from '../../hosts/native/files.ts';
-import { loadLibc, pollForInput } from '../../hosts/native/libc.ts';
+import { AsyncQueue } from '../core/async-queue.ts';
+import { attempt } from '../hosts/native/files.ts';
+import { loadLibc, pollForInput } from '../hosts/native/libc.ts';
 
 // Node takes a sixth of its own start-up time to load its streams, so the C library is asked first where it can be.
 

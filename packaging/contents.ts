@@ -1,6 +1,6 @@
 // What the packages hold. The helper's launcher comes from the code of `onpts setup`, and so do the sudo rules, which
 // are written at installation to fit the sudo that is there.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
@@ -19,11 +19,12 @@ import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInPaths } from '../src/setup/layout.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
-import { licenceNotices } from '../scripts/licence-notices.js';
-import { BUNDLED_NODE } from './runtime.js';
-import { template, tool } from './tree.js';
+import { licenceNotices } from '../scripts/licence-notices.ts';
+import { BUNDLED_NODE } from './runtime.ts';
+import { template, tool, type Tree } from './tree.ts';
 
-const [SETUP, PACKAGE] = ['onpts', 'onpts-package'].map((owner) => dropInPaths(LINUX.sudoersDirectories[0], owner));
+const SETUP = dropInPaths('/etc/sudoers.d', 'onpts');
+const PACKAGE = dropInPaths('/etc/sudoers.d', 'onpts-package');
 export const FORMER_DROP_IN = PACKAGE.formerPath;
 /** By their installed names, what they are built as. */
 const BUNDLES = {
@@ -45,11 +46,9 @@ export const AFTER_INSTALL = template('after-install.sh', names);
 export const AFTER_PURGE = template('after-purge.sh', names);
 
 /** What runs on every system. `prefix` is such as /usr. */
-export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node') {
+export function addPortableFiles(tree: Tree, prefix: string, interpreter = '/usr/bin/env node'): void {
   const directory = `${prefix}/lib/onpts`;
-  const programs = readdirSync('dist').filter((name) => name.endsWith('.pl'));
-  for (const name of [bundleOf(COMMAND_SCRIPT), HELPER_SCRIPT, 'oclif.cjs', ...programs])
-    tree.copy(`dist/${name}`, `${directory}/${name}`);
+  for (const name of [bundleOf(COMMAND_SCRIPT), HELPER_SCRIPT]) tree.copy(`dist/${name}`, `${directory}/${name}`);
   tree.write(
     `${directory}/${COMMAND_SCRIPT}`,
     readFileSync(`dist/${COMMAND_SCRIPT}`, 'utf8').replace(/.*/, `#!${interpreter}`),
@@ -60,11 +59,17 @@ export function addPortableFiles(tree, prefix, interpreter = '/usr/bin/env node'
   tree.write(`${prefix}/share/fish/vendor_completions.d/onpts.fish`, `${COMPLETION_SCRIPTS.fish}\n`);
 }
 
-export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
+export function addLinuxFiles(
+  tree: Tree,
+  runtime: string,
+  { zshDirectory, licenceFile }: { zshDirectory: string; licenceFile: string },
+): void {
+  const addon = loadLibc()?.addon;
+  if (addon === undefined) throw new Error('Packaging needs koffi, which does not load here.');
   const node = names.NODE;
   addPortableFiles(tree, '/usr', node);
   tree.copy(join(runtime, 'bin/node'), node, 0o755);
-  tree.copy(loadLibc().addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
+  tree.copy(addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
   tree.copy(`dist/${builtHelper('linux')}`, `${PACKAGE_DIRECTORY}/${bundleOf(HELPER_SCRIPT)}`);
   for (const [bundle, built] of Object.entries(BUNDLES))
     tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${built}`));
@@ -76,23 +81,25 @@ export function addLinuxFiles(tree, runtime, { zshDirectory, licenceFile }) {
   tree.write(licenceFile, licences(licenceNotices(['node_modules/koffi']), nodeNotice));
 }
 
-export function licences(...more) {
+export function licences(...more: string[]): string {
   const bundled = [readFileSync('dist/THIRD-PARTY-LICENSES', 'utf8'), ...more];
   return `${readFileSync('LICENSE', 'utf8')}\nonpts bundles the following.\n\n${bundled.join(`\n${'-'.repeat(78)}\n\n`)}`;
 }
 
-function configureScript() {
-  return buildSync({
+function configureScript(): string {
+  const { outputFiles } = buildSync({
     entryPoints: ['src/setup/configure-package.ts'],
     bundle: true,
     platform: 'node',
     write: false,
+    loader: { '.pl': 'text' },
     define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
-  }).outputFiles[0].text;
+  });
+  return outputFiles.map(({ text }) => text).join('');
 }
 
 /** A code cache fits only the Node that made it. */
-function compileWith(runtime, bundle) {
+function compileWith(runtime: string, bundle: string): Buffer {
   const script = `import('./src/start/code-cache.ts').then(({ createCache }) => process.stdout.write(createCache('${bundle}')))`;
-  return tool(join(runtime, 'bin/node'), ['-e', script], { encoding: 'buffer', maxBuffer: Infinity, env: {} });
+  return tool(join(runtime, 'bin/node'), ['-e', script], { env: {} });
 }

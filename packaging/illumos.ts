@@ -6,14 +6,14 @@ import { ILLUMOS } from '../src/backends/platforms.ts';
 import { COMPLETION_SCRIPTS } from '../src/cli/completion/scripts.ts';
 import { VERSION } from '../src/core/version.ts';
 import { builtHelper } from '../src/helper/locations.ts';
-import { addPortableFiles, licences } from './contents.js';
-import { tool } from './tree.js';
+import { addPortableFiles, licences } from './contents.ts';
+import { tool, type Tree } from './tree.ts';
 
 /** OmniOS, then OpenIndiana. */
 const NODE_PACKAGES = [20, 22, 24].flatMap((major) => [`ooce/runtime/node-${major}`, `runtime/nodejs-${major}`]);
 const LICENCE = 'share/doc/onpts/LICENSE';
 
-function addFiles(tree, prefix) {
+function addFiles(tree: Tree, prefix: string): void {
   addPortableFiles(tree, prefix);
   const helper = builtHelper(ILLUMOS.agentHelper);
   tree.copy(`dist/${helper}`, `${prefix}/lib/onpts/${helper}`);
@@ -22,7 +22,7 @@ function addFiles(tree, prefix) {
   tree.write(`${prefix}/${LICENCE}`, licences());
 }
 
-export function buildTarball(tree, output) {
+export function buildTarball(tree: Tree, output: string): void {
   const top = `onpts-${VERSION}`;
   addFiles(tree, top);
   tool('tar', [
@@ -37,7 +37,7 @@ export function buildTarball(tree, output) {
   ]);
 }
 
-export function buildIps(proto, output) {
+export function buildIps(proto: Tree, output: string): void {
   addFiles(proto, 'usr');
   const actions = proto.entries().flatMap(({ path, stats }) => {
     const attributes = `path=${path} owner=root group=bin mode=0${(stats.mode & 0o777).toString(8)}`;

@@ -1,0 +1,73 @@
+// Bundles src/ into dist/. Only koffi stays outside, so an installed onpts has no other dependency.
+import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { builtHelper } from '../src/helper/locations.ts';
+import { cacheOf, createCache } from '../src/start/code-cache.ts';
+import { writeDeclarations } from './declarations.ts';
+import { licenceNotices } from './licence-notices.ts';
+import { manualPage } from './manual-page.ts';
+
+const COMMAND_BUNDLE = 'dist/onpts.bundle.cjs';
+
+/** oclif cannot search a directory inside a bundle, so this lists src/commands/ for it. */
+const commandsModule: Plugin = {
+  name: 'commands',
+  setup(builder) {
+    const names = readdirSync('src/commands').map((file) => basename(file, '.ts'));
+    const imports = names.map((name, index) => `import command${index} from './${name}.ts';`);
+    const entries = names.map((name, index) => `'${name}': command${index}`);
+    const contents = `${imports.join('\n')}\nexport const COMMANDS = { ${entries.join(', ')} };`;
+    builder.onResolve({ filter: /^onpts:commands$/ }, ({ path }) => ({ path, namespace: 'generated' }));
+    builder.onLoad({ filter: /./, namespace: 'generated' }, () => ({ contents, resolveDir: 'src/commands' }));
+  },
+};
+
+/** Resolves to the files that went into the bundle. It is CommonJS by default, which starts sooner than a module. */
+async function bundle(entry: string, outfile: string, options: BuildOptions = {}): Promise<string[]> {
+  const { metafile } = await build({
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    target: 'node20.19',
+    loader: { '.pl': 'text' },
+    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
+    logLevel: 'warning',
+    ...options,
+    metafile: true,
+  });
+  return Object.keys(metafile.inputs);
+}
+
+process.chdir(`${import.meta.dirname}/..`);
+rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist');
+
+const inputs = await Promise.all([
+  bundle('src/start/onpts.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
+  bundle('src/main.ts', COMMAND_BUNDLE, {
+    minify: true,
+    plugins: [commandsModule],
+    // oclif reaches for these only to run commands from source.
+    external: ['typescript', 'ts-node', 'tsx'],
+    // A cached script cannot import, but it can require.
+    supported: { 'dynamic-import': false },
+  }),
+  bundle('src/start/helper.ts', 'dist/helper.cjs'),
+  // Not minified: an admin should be able to read what runs as root.
+  ...readdirSync('src/helper/entries').map((file) =>
+    bundle(`src/helper/entries/${file}`, `dist/${builtHelper(basename(file, '.ts'))}`),
+  ),
+  bundle('src/index.ts', 'dist/index.js', {
+    format: 'esm',
+    define: {},
+    // For the dependencies that are CommonJS, in a way that survives being bundled again.
+    banner: { js: 'const require = process.getBuiltinModule;' },
+  }),
+]);
+chmodSync('dist/onpts.cjs', 0o755);
+writeFileSync(cacheOf(COMMAND_BUNDLE), createCache(COMMAND_BUNDLE));
+writeFileSync('dist/THIRD-PARTY-LICENSES', licenceNotices(inputs.flat()));
+writeFileSync('dist/onpts.1', await manualPage());
+writeDeclarations();

@@ -1,0 +1,92 @@
+import type { Config, Interfaces } from '@oclif/core';
+import { Command } from '@oclif/core/command';
+import { toReport } from '../core/errors.ts';
+import { splitCommandLine, withRawBytes } from './command-line.ts';
+import { complain, EXIT, print, printJson } from './output/streams.ts';
+import { explainParseError, valueWithoutOptionError } from './usage-errors.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Parses into `this.flags` and `this.args`, and reports errors as all of onpts does. */
+export abstract class BaseCommand<T extends typeof Command> extends Command {
+  /** Every word after the first argument is taken as it is, even if it looks like an option. */
+  static optionsEndAtTarget = false;
+  /** Shown by --help and the manual page. */
+  static exitStatuses: Record<string, string> = { 0: 'It is done.', 1: 'It failed.' };
+  /** The exit status after an error. */
+  static failureStatus: number = EXIT.nothing;
+  /** What to say when there are more arguments than `args` declares. */
+  static extraWordAdvice?: string;
+  /** What completion offers for the arguments other than TARGET. */
+  static completions?: string[];
+
+  protected flags!: Interfaces.InferredFlags<T['flags']>;
+  protected args!: Interfaces.InferredArgs<T['args']>;
+  /** What `run` sets when it has reported a failure itself. */
+  protected exitStatus: number = EXIT.done;
+  readonly #line = splitCommandLine(this.config, [this.id ?? '', ...this.argv]);
+
+  /** oclif would load its configuration a second time. */
+  static override run<C extends Command>(
+    this: new (argv: string[], config: Config) => C,
+    argv: string[],
+    config: Config,
+  ): Promise<ReturnType<C['run']>> {
+    return (new this(argv, config) as unknown as BaseCommand<never>)._run();
+  }
+
+  override async init(): Promise<void> {
+    const { optionsEndAtTarget, args: declared } = this.ctor as typeof BaseCommand;
+    const { argv, options, operands } = splitCommandLine(this.config, [this.id ?? '', ...withRawBytes(this.argv)]);
+    // The parser's time grows with the square of the number of words, so it gets only the start of a text.
+    const shown = optionsEndAtTarget ? operands.slice(0, Object.keys(declared).length + 1) : operands;
+    const words = optionsEndAtTarget && shown.length > 0 ? [...options, '--', ...shown] : argv;
+    const { flags, args, raw } = await this.parse(this.ctor, words).catch((error: unknown) => {
+      throw explainParseError(this.config, this.id ?? '', error);
+    });
+    // oclif would take the 2 of --wait=2 for an argument.
+    if (raw.filter(({ type }) => type === 'arg').length > shown.length) throw valueWithoutOptionError(this.id ?? '');
+
+    Object.entries(declared).forEach(([name, { multiple }], index) => {
+      if (multiple) args[name] = operands.slice(index);
+    });
+    Object.assign(this, { flags, args });
+  }
+
+  override jsonEnabled(): boolean {
+    return this.#line.options.includes('--json');
+  }
+
+  override log(message = ''): void {
+    if (!this.jsonEnabled()) print(message);
+  }
+
+  override logJson(value: unknown): void {
+    printJson(value);
+  }
+
+  protected override catch(error: unknown): Promise<void> {
+    const report = toReport(error);
+    if (this.jsonEnabled()) printJson({ error: report });
+    else complain(report.message);
+    this.exitStatus = (this.ctor as typeof BaseCommand).failureStatus;
+    return Promise.resolve();
+  }
+
+  protected override finally(): Promise<void> {
+    process.exitCode ||= this.exitStatus;
+    return Promise.resolve();
+  }
+
+  /** The first signal asks the work to stop and say how far it came. A second one ends the process. */
+  protected async interruptibly<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const controller = new AbortController();
+    const stopListening = (): void => SIGNALS.forEach((name) => process.off(name, onSignal));
+    function onSignal(): void {
+      stopListening();
+      controller.abort();
+    }
+    for (const name of SIGNALS) process.on(name, onSignal);
+    return work(controller.signal).finally(stopListening);
+  }
+}
