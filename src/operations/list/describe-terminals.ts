@@ -5,7 +5,7 @@ import { OnptsError, type RouteName } from '../../core/errors.ts';
 import { inspect, type Access } from '../../core/inspection.ts';
 import type { Verdict } from '../../core/policy.ts';
 import { reasonOf } from '../../core/refusals.ts';
-import { survey, type Activity } from '../../core/survey.ts';
+import { listedState, survey, type Activity } from '../../core/survey.ts';
 import { Chooser } from '../../routes/chooser.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
@@ -54,7 +54,8 @@ export async function describeTerminals(
       foreground: program ? { pid: program.pid, command: program.command, args: program.args } : null,
       cwd: program?.cwd ?? null,
       idleSeconds: Math.max(0, Math.floor(Date.now() / 1000 - lastInput)),
-      state: activity.state,
+      state: listedState(activity),
+      stateUnknown: activity.unseen ?? null,
       allowed: verdict.allowed,
       reason: verdict.allowed ? null : reasonOf(verdict.refusal),
       route,

@@ -16,6 +16,8 @@ export interface TerminalInfo {
   idleSeconds: number;
   /** `idle` is a shell at its prompt, and `empty` has no process. */
   state: 'idle' | 'busy' | 'password' | 'empty';
+  /** Why onpts cannot tell whether the shell is at its prompt, if it cannot. `state` is then `busy`. */
+  stateUnknown: string | null;
   /** Whether the policy lets the caller type there, and if not, why. */
   allowed: boolean;
   reason: string | null;
