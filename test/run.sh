@@ -1,8 +1,7 @@
 #!/bin/sh
-# Runs mocha, in the best sandbox that can be had. Arguments go to mocha, such as a file or --grep.
+# Runs one mocha, in the best sandbox that can be had. Arguments go to mocha. run.js calls this for each file.
 set -eu
 cd "$(dirname "$0")/.."
-[ $# -gt 0 ] || set -- 'test/**/*.test.js'
 set -- node node_modules/mocha/bin/mocha.js ${CI:+--forbid-pending --forbid-only} "$@"
 
 if [ "$(id -u)" = 0 ] && unshare --mount --pid --fork true 2>/dev/null; then

@@ -17,6 +17,8 @@ export interface LocalPlatform {
   newSession: string;
   /** A file that has this process's arguments as bytes. */
   argumentsFile?: string;
+  /** A file that takes this process's name, as ps shows it. */
+  nameFile?: string;
 }
 
 export const LINUX: LocalPlatform = {
@@ -25,6 +27,7 @@ export const LINUX: LocalPlatform = {
   sudoersDirectories: ['/etc/sudoers.d'],
   newSession: 'setsid',
   argumentsFile: '/proc/self/cmdline',
+  nameFile: '/proc/self/comm',
 };
 
 export const ILLUMOS: LocalPlatform = {

@@ -1,16 +1,26 @@
+import { writeFileSync } from 'node:fs';
 import { Config } from '@oclif/core/config';
 import type { PJSON } from '@oclif/core/interfaces';
 import { settings } from '@oclif/core/settings';
 import manifest from '../../package.json' with { type: 'json' };
+import { localPlatform } from '../backends/platforms.ts';
 import { COMMAND_SCRIPT } from '../helper/locations.ts';
+import { attempt } from '../hosts/native/files.ts';
 import { splitCommandLine } from './command-line.ts';
 import { COMPLETE_COMMAND } from './completion/scripts.ts';
 import { finish } from './output/streams.ts';
 
 export async function main(words: string[]): Promise<void> {
+  nameProcess();
   const config = await loadConfig();
   await config.runCommand(...chooseCommand(config, words));
   finish();
+}
+
+/** For whoever waits for this sender: Node 24 calls itself MainThread. process.title would overwrite the arguments. */
+function nameProcess(): void {
+  const path = attempt(localPlatform).value?.nameFile;
+  if (path !== undefined) attempt(() => writeFileSync(path, 'onpts'));
 }
 
 function chooseCommand(config: Config, words: string[]): [id: string, argv: string[]] {

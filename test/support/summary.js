@@ -1,40 +1,25 @@
+import { writeFileSync } from 'node:fs';
 import Mocha from 'mocha';
 
 const { Base, Spec } = Mocha.reporters;
 
-/** Debian's package, where it is not named as the program is. */
-const PACKAGES = {
-  'ansible-playbook': 'ansible-core',
-  'bsd-csh': 'csh',
-  cc: 'gcc',
-  cvtsudoers: 'sudo',
-  flock: 'util-linux',
-  fuser: 'psmisc',
-  logger: 'bsdutils',
-  man: 'man-db',
-  ps: 'procps',
-  rpm2cpio: 'rpm',
-  rpmbuild: 'rpm',
-  sg: 'login',
-  ssh: 'openssh-client',
-  sshd: 'openssh-server',
-  visudo: 'sudo',
-  Xvfb: 'xvfb',
-};
-
-/** `skipped` has, for each test that was skipped, what it lacked: programs, or "root". */
+/** `skipped` has, for each test that was skipped, what it lacked: programs, a release, or "root". */
 export function summary(passed, failed, skipped) {
   const reasons = skipped.map((needs) => needs.join(', ') || 'something that its title names');
   const lacking = new Set(skipped.flat());
-  const packages = new Set([...lacking].filter((need) => need !== 'root').map((need) => PACKAGES[need] ?? need));
-  const install = packages.size > 0 ? `sudo apt-get install ${[...packages].sort().join(' ')} && ` : '';
+  const isRelease = (need) => need.endsWith('git history');
+  const remedies = [
+    ...([...lacking].some(isRelease) ? ['git fetch --unshallow'] : []),
+    ...([...lacking].some((need) => need !== 'root' && !isRelease(need)) ? ['sudo .ci/install'] : []),
+    'sudo env PATH="$PATH" npm test',
+  ];
   return [
     `${passed} passed, ${failed} failed, ${skipped.length} skipped`,
     ...[...new Set(reasons)].map(
       (reason) => `  ${reasons.filter((other) => other === reason).length} skipped for lack of ${reason}`,
     ),
     ...(lacking.has('root') ? ['Root must have CAP_SYS_ADMIN, on Linux, to build the sandbox.'] : []),
-    ...(lacking.size > 0 ? [`To run the rest: ${install}sudo env PATH="$PATH" npm test`] : []),
+    ...(lacking.size > 0 ? [`To run the rest: ${remedies.join(' && ')}`] : []),
   ];
 }
 
@@ -57,6 +42,10 @@ export default class Summary extends Spec {
 
   epilogue() {
     if (this.failures.length > 0) Base.list(this.failures);
-    Base.consoleLog('\n%s', summary(this.stats.passes, this.stats.failures, this.#skipped).join('\n'));
+    const [{ passes: passed, failures: failed }, skipped] = [this.stats, this.#skipped];
+    // run.js adds up the files that it runs.
+    const path = process.env.ONPTS_TEST_RESULT;
+    if (path) writeFileSync(path, JSON.stringify({ passed, failed, skipped }));
+    else Base.consoleLog('\n%s', summary(passed, failed, skipped).join('\n'));
   }
 }
