@@ -114,7 +114,13 @@ export class Illumos extends Kernel {
   }
 
   readLink(path, self) {
-    return path.endsWith('/path/cwd') ? this.#processAt(path, self).cwd : fail('EINVAL');
+    const name = /\/path\/(\w+)$/.exec(path)?.[1] ?? fail('EINVAL');
+    const entry = this.#processAt(path, self);
+    if (name === 'cwd') return entry.cwd;
+    // The kernel looks the name up anew, which can fail.
+    const file = this.#openFiles(entry)[name - 3] ?? fail('ENOENT');
+    if (file.masterOf) return '/devices/pseudo/clone@0:ptm';
+    return file instanceof Stream ? `/dev/${file.name}` : (file.path ?? fail('ENOENT'));
   }
 
   read(path, self) {

@@ -1,7 +1,7 @@
-import type { Backend, Processes } from '../../core/backend.ts';
+import type { Backend } from '../../core/backend.ts';
 import type { Host } from '../../core/host.ts';
 import type { SystemTraits } from '../../core/system.ts';
-import { psProcesses, type PsDialect } from '../shared/ps.ts';
+import { psProcesses } from '../shared/ps.ts';
 import { hpuxInjector } from './injector.ts';
 import { hpuxNaming } from './naming.ts';
 import { hpuxPs } from './ps.ts';
@@ -9,7 +9,8 @@ import { SYSTEM } from './system.ts';
 
 export function createBackend(host: Host): Backend & { system: SystemTraits } {
   const ps = hpuxPs(host);
-  const [naming, processes] = [hpuxNaming(host, ps), hpuxProcesses(host, ps)];
+  // HP-UX has no procfs, so all that is known of its processes comes from ps and fuser.
+  const [naming, processes] = [hpuxNaming(host, ps), psProcesses(host, ps)];
   return {
     platform: 'hpux',
     system: SYSTEM,
@@ -18,9 +19,4 @@ export function createBackend(host: Host): Backend & { system: SystemTraits } {
     processes,
     injector: hpuxInjector({ host, naming, processes }),
   };
-}
-
-/** HP-UX has no procfs, so all that is known of its processes comes from ps and fuser. */
-export function hpuxProcesses(host: Host, ps: PsDialect): Processes {
-  return psProcesses(host, ps);
 }

@@ -1,7 +1,7 @@
 import type { Injector, Limits, Terminal } from '../../core/backend.ts';
 import { OnptsError } from '../../core/errors.ts';
 import { Streams } from '../shared/streams.ts';
-import { systemVInjector, type Groundwork } from '../shared/system-v.ts';
+import { systemVInjector, type BackendParts } from '../shared/system-v.ts';
 import * as abi from './abi.ts';
 import { parseSlaveName } from './naming.ts';
 import { tiocstiFinder } from './tiocsti.ts';
@@ -9,21 +9,21 @@ import { tiocstiFinder } from './tiocsti.ts';
 /** At MAX_INPUT bytes the whole queue is flushed in silence. Its value is unconfirmed, so these stay under POSIX's least, 255. */
 const LIMITS: Limits = { capacity: 200, burst: 64, longestLine: 250, hidesLine: true };
 
-export function hpuxInjector(groundwork: Groundwork): Injector {
-  const { host } = groundwork;
+export function hpuxInjector(parts: BackendParts): Injector {
+  const { host } = parts;
   const streams = new Streams(host, abi.STREAMS);
-  const tiocsti = tiocstiFinder(groundwork);
+  const tiocsti = tiocstiFinder(parts);
 
   return {
     obstacle: () => Promise.resolve(null),
-    ...systemVInjector(groundwork, {
+    ...systemVInjector(parts, {
       createFlags: abi.O_RDWR | abi.O_CREAT,
       slave: (terminal) => ({
         openFlags: abi.SLAVE_FLAGS[isClassic(terminal) ? 'classic' : 'streams'],
         requests: { getModes: abi.TCGETATTR, countUnread: abi.FIONREAD, getForegroundGroup: abi.TIOCGPGRP },
         termios: abi.TERMIOS,
         limits: () => LIMITS,
-        hasInput: async (fd) => !isClassic(terminal) && streams.hasMessages(fd),
+        hasInput: async (fd) => !isClassic(terminal) && streams.hasMessages(fd, terminal.name),
         explain,
       }),
       typeRequest: (terminal) => (isClassic(terminal) ? tiocsti.classic() : tiocsti.streams()),

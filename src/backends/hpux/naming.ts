@@ -1,8 +1,8 @@
 import type { Naming, Terminal } from '../../core/backend.ts';
 import { batched } from '../../core/batch.ts';
-import { OnptsError } from '../../core/errors.ts';
 import type { FileStatus, Host } from '../../core/host.ts';
 import { psEntries, type PsDialect } from '../shared/ps.ts';
+import { existingNodes, terminalsUnknownError } from '../shared/system-v.ts';
 import { numberedName, toTerminal } from '../shared/terminal.ts';
 
 export interface SlaveName {
@@ -13,20 +13,19 @@ export interface SlaveName {
   paths: string[];
 }
 
-/** The nodes exist whether used or not. A terminal is live when it controls a session, which also tells a reused one. */
+/**
+ * The device nodes exist whether they are used or not. A terminal is live while it controls a session, and that session
+ * tells it from the next terminal of the same name.
+ */
 export function hpuxNaming(host: Host, ps: PsDialect): Naming {
   async function nodesOf(slaves: SlaveName[]): Promise<Map<string, FileStatus>> {
-    const nodes = await host.stat(
-      slaves.flatMap(({ paths }) => paths),
-      { devicesOnly: true },
-    );
-    return new Map(nodes.flatMap(({ path, value }) => (value ? [[path, value] as const] : [])));
+    const paths = slaves.flatMap((slave) => slave.paths);
+    return existingNodes(await host.stat(paths, { devicesOnly: true }));
   }
 
   async function liveTerminals(): Promise<Terminal[]> {
     const entries = await psEntries(host, ps);
-    if (!Array.isArray(entries))
-      throw new OnptsError('SYSTEM_ERROR', `Cannot tell which terminals are in use: ${entries.problem}.`);
+    if (!Array.isArray(entries)) throw terminalsUnknownError(entries.problem);
     const live = new Map<string, SlaveName & { session: number }>();
     for (const { terminal, session } of entries) {
       const slave = parseSlaveName(terminal ?? '');

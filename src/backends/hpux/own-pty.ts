@@ -3,7 +3,7 @@ import type { Host } from '../../core/host.ts';
 import { lastLine } from '../../core/text.ts';
 import { noPty, OwnPty, succeed } from '../shared/own-pty.ts';
 import { Streams } from '../shared/streams.ts';
-import type { Groundwork } from '../shared/system-v.ts';
+import type { BackendParts } from '../shared/system-v.ts';
 import * as abi from './abi.ts';
 import { requestFromHeaders } from './headers.ts';
 
@@ -20,7 +20,7 @@ export interface HpuxPty {
 const PUSH = 'sysopen(S, $ARGV[0], $ARGV[1]) && ioctl(S, $ARGV[2], $m = "$ARGV[3]\\0") or die "$!\\n"';
 
 /** The slave is proved to be ours: it is in no use, will not open, and opens once our master has unlocked it. */
-export function openStreamsPty({ host, naming }: Groundwork): Promise<HpuxPty> {
+export function openStreamsPty({ host, naming }: BackendParts): Promise<HpuxPty> {
   return OwnPty.build(host, async (pty) => {
     const master = await pty.open('/dev/ptmx', abi.O_RDWR | abi.O_NOCTTY);
     const command = async (name: 'ISPTM' | 'UNLKPT'): Promise<number> =>
@@ -48,7 +48,7 @@ export function openStreamsPty({ host, naming }: Groundwork): Promise<HpuxPty> {
 }
 
 /** A classic master opens only while nobody has it or its slave open, and shares its name and minor number with that slave. */
-export function openClassicPty({ host }: Groundwork): Promise<HpuxPty> {
+export function openClassicPty({ host }: BackendParts): Promise<HpuxPty> {
   return OwnPty.build(host, async (pty) => {
     const names = succeed('listing /dev/ptym', await host.listDirectory('/dev/ptym'));
     for (const name of names.filter((entry) => /^pty\w+$/.test(entry))) {

@@ -4,7 +4,7 @@ import type { Host } from '../../core/host.ts';
 import { quoted } from '../../core/text.ts';
 import { sleep } from '../../core/time.ts';
 import { readUint32 } from '../shared/integers.ts';
-import type { Groundwork } from '../shared/system-v.ts';
+import type { BackendParts } from '../shared/system-v.ts';
 import { FIONREAD } from './abi.ts';
 import { requestFromHeaders } from './headers.ts';
 import type { SlaveName } from './naming.ts';
@@ -13,18 +13,18 @@ import { openClassicPty, openStreamsPty, type HpuxPty } from './own-pty.ts';
 /** `_IOW('t', 114, char)`, as on BSD and AIX. No HP-UX source confirms it. */
 const CANDIDATE = 0x80017472;
 const OVERRIDE = 'ONPTS_HPUX_TIOCSTI';
-const PROOF = Buffer.from('x\n');
-const PROOF_LOOKS = 10;
+const TEST_LINE = Buffer.from('x\n');
+const MOST_LOOKS = 10;
 
 /** Finds the number of TIOCSTI, so that no guess is ever tried on somebody's terminal. */
-export function tiocstiFinder(groundwork: Groundwork): Record<SlaveName['family'], () => Promise<number>> {
-  const { host } = groundwork;
+export function tiocstiFinder(parts: BackendParts): Record<SlaveName['family'], () => Promise<number>> {
+  const { host } = parts;
 
   return {
     streams: once(async () => {
       const request = await likelyTiocsti(host);
       if (request === (await requestFromHeaders(host, 'TIOCSTI'))) return request;
-      const problem = await disprove(host, request, await openStreamsPty(groundwork));
+      const problem = await tryOnOwnPty(host, request, await openStreamsPty(parts));
       if (problem === undefined) return request;
       throw new OnptsError(
         'UNSUPPORTED',
@@ -35,7 +35,7 @@ export function tiocstiFinder(groundwork: Groundwork): Record<SlaveName['family'
     // TIOCSTI belongs to ldterm. The classic driver may refuse the number, or mean something else by it.
     classic: once(async () => {
       const request = await likelyTiocsti(host);
-      const problem = await disprove(host, request, await openClassicPty(groundwork));
+      const problem = await tryOnOwnPty(host, request, await openClassicPty(parts));
       if (problem === undefined) return request;
       throw new OnptsError(
         'UNSUPPORTED',
@@ -57,14 +57,14 @@ function overridden(): number | undefined {
   return Number(text);
 }
 
-/** Types a line into a pty of our own, and closes it. Undefined if the line arrived. */
-async function disprove(host: Host, request: number, pty: HpuxPty): Promise<string | undefined> {
+/** Types a line into a pty of our own, and closes it. Gives what went wrong, or undefined if the line arrived. */
+async function tryOnOwnPty(host: Host, request: number, pty: HpuxPty): Promise<string | undefined> {
   try {
-    const { errno } = await host.ioctlEachByte(pty.slave, request, PROOF);
+    const { errno } = await host.ioctlEachByte(pty.slave, request, TEST_LINE);
     if (errno !== undefined) return errno;
-    for (let look = 0; look < PROOF_LOOKS; look++) {
+    for (let look = 0; look < MOST_LOOKS; look++) {
       const { value } = await host.ioctl(pty.slave, FIONREAD, Buffer.alloc(4));
-      if (value && readUint32(host, value.data) === PROOF.length) return undefined;
+      if (value && readUint32(host, value.data) === TEST_LINE.length) return undefined;
       await sleep(10);
     }
     return 'nothing arrived';

@@ -1,32 +1,33 @@
 import type { Injector, Limits, Terminal } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import { OnptsError } from '../../core/errors.ts';
+import type { Host } from '../../core/host.ts';
 import type { SlaveDialect } from '../shared/slave.ts';
 import { Streams } from '../shared/streams.ts';
-import { systemVInjector, type Groundwork } from '../shared/system-v.ts';
+import { systemVInjector, type BackendParts } from '../shared/system-v.ts';
 import * as abi from './abi.ts';
-import { lackOfPrivileges } from './privileges.ts';
+import { parsePriv, parsePsinfo } from './records.ts';
 
 const TCIFLUSH = 0;
 
-export function illumosInjector(groundwork: Groundwork): Injector {
-  const { host } = groundwork;
+export function illumosInjector(parts: BackendParts): Injector {
+  const { host } = parts;
   const streams = new Streams(host, abi.STREAMS);
   const obstacle = once(() => lackOfPrivileges(host));
-  const slave: SlaveDialect = {
+  const slave = ({ name }: Terminal): SlaveDialect => ({
     openFlags: abi.SLAVE_FLAGS,
     requests: { getModes: abi.TCGETS, countUnread: abi.FIONREAD, getForegroundGroup: abi.TIOCGPGRP },
     termios: abi.TERMIOS,
     limits,
-    hasInput: (fd) => streams.hasMessages(fd),
+    hasInput: (fd) => streams.hasMessages(fd, name),
     explain,
-  };
+  });
 
   return {
     obstacle,
-    ...systemVInjector(groundwork, {
+    ...systemVInjector(parts, {
       createFlags: abi.O_RDWR | abi.O_CREAT | abi.O_NOFOLLOW,
-      slave: () => slave,
+      slave,
       async typeRequest() {
         const error = await obstacle();
         if (error) throw error;
@@ -37,6 +38,19 @@ export function illumosInjector(groundwork: Groundwork): Injector {
       makeRoomForSignal: (fd) => host.ioctl(fd, abi.TCFLSH, TCIFLUSH),
     }),
   };
+}
+
+/**
+ * TIOCSTI takes every privilege. For an ordinary user the limit set counts, since the helper can get no more than that.
+ * Where procfs does not say, the kernel's answer to the first byte will.
+ */
+async function lackOfPrivileges(host: Host): Promise<OnptsError | null> {
+  const [priv, psinfo] = await host.readFiles(['/proc/self/priv', '/proc/self/psinfo']);
+  const sets = priv?.value && parsePriv(priv.value);
+  if (!sets || (host.facts.uid === 0 ? sets.effective : sets.limit).every((word) => word === 0xffffffff)) return null;
+  const isInZone = psinfo?.value && parsePsinfo(psinfo.value)?.zone;
+  const subject = isInZone ? 'root in a non-global zone' : "this login's limit set";
+  return new OnptsError('KERNEL_REFUSED', `TIOCSTI takes every privilege, and ${subject} lacks some.`);
 }
 
 /**

@@ -5,6 +5,8 @@ import { stateOf } from '../shared/ps-output.ts';
 // The binary records of proc(5), as x86 lays them out.
 
 export type Psinfo = Pick<ProcessEntry, 'pid' | 'parent' | 'group' | 'session' | 'command' | 'state'> & {
+  /** The effective one. */
+  uid: number;
   ttyDevice: number | null;
   /** 0 is the global zone. */
   zone: number;
@@ -26,8 +28,8 @@ export function parsePsinfo(bytes: Buffer): Psinfo | null {
   const device =
     layout.deviceBytes === 8 ? bytes.readBigUInt64LE(layout.ttydev) : BigInt(bytes.readUInt32LE(layout.ttydev));
   const noDevice = 2n ** BigInt(8 * layout.deviceBytes) - 1n;
-  // Only the count of threads tells a zombie: the letter is that of one thread.
-  const letter = text(layout.sname, 1).replace(/^Z?$/, 'S');
+  // The letter is that of one thread, which may have ended while others run. Only their count tells a zombie.
+  const letter = text(layout.sname, 1).replace('Z', 'R');
   return {
     pid: bytes.readInt32LE(8),
     parent: bytes.readInt32LE(12),
@@ -35,6 +37,7 @@ export function parsePsinfo(bytes: Buffer): Psinfo | null {
     session: bytes.readInt32LE(20),
     command: text(layout.fname, 16),
     state: bytes.readInt32LE(4) === 0 ? 'zombie' : stateOf(letter),
+    uid: bytes.readUInt32LE(28),
     ttyDevice: device === noDevice ? null : Number(device),
     zone: bytes.readInt32LE(layout.zoneid),
     args: text(layout.psargs, 80),

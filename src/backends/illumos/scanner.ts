@@ -8,7 +8,7 @@ import type {
 } from '../../core/backend.ts';
 import type { AtPath, Host } from '../../core/host.ts';
 import { isGone, malformed, recordPaths, unreadable } from '../shared/procfs.ts';
-import { findHolders } from './holders.ts';
+import { findOpenPtys } from './holders.ts';
 import { parseCred, parsePriv, parsePsinfo, privilegesBeyond } from './records.ts';
 
 const READ_ATTEMPTS = 4;
@@ -21,7 +21,7 @@ export function illumosScanner(host: Host): ProcessScanner {
 async function scan(host: Host, { terminals, pids, holders }: ScanRequest): Promise<ProcessTable> {
   // Descriptors first: a process that is born after that still shows as its parent's child.
   const asked = new Map(terminals.map(({ device, name }) => [device, name]));
-  const held = holders ? await findHolders(host, asked, pids) : undefined;
+  const held = holders ? await findOpenPtys(host, asked, pids) : undefined;
   const names: Map<number | null, string> = held?.names ?? asked;
   const files = await readRecords(host, recordPaths(pids, 'psinfo'));
   const gaps = files.flatMap(({ path, errno }) =>
@@ -53,7 +53,8 @@ async function credentials(host: Host, pids: number[]): Promise<Map<number, Cred
     readRecords(host, ['/proc/1/priv', '/proc/self/priv']),
   ]);
   // Privileges are numbered anew in each release. A login gets the basic set, which is what init hands down.
-  const reference = references.find(({ value }) => value)?.value;
+  // A zone has no process 1, and a user may not read its record. Our own stands in for it then, and only then.
+  const reference = references.find(({ errno }) => errno !== 'ENOENT' && errno !== 'EACCES')?.value;
   const ordinary = (reference && parsePriv(reference)?.inheritable) ?? [];
 
   const found = new Map<number, Credentials[] | Unreadable>();

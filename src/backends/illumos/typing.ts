@@ -6,6 +6,6 @@ import { illumosScanner } from './scanner.ts';
 
 /** As much of the backend as typing takes, which is all that the helper holds. */
 export function createTypingBackend(host: Host, processes = illumosScanner(host)): TypingBackend {
-  const groundwork = { host, processes, naming: illumosNaming(host, processes) };
-  return { platform: 'illumos', ...groundwork, injector: illumosInjector(groundwork) };
+  const parts = { host, processes, naming: illumosNaming(host, processes) };
+  return { platform: 'illumos', ...parts, injector: illumosInjector(parts) };
 }

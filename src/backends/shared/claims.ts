@@ -11,9 +11,9 @@ const EXCLUSIVE = 0x400;
 const ownClaims = new Set<string>();
 
 /**
- * A sender's claim to a terminal: an empty file that is named after the terminal and the agent's pid. Root and the
- * terminal's owner take turns by these, since they share no file that both could lock and no stranger could. Nobody
- * opens another's claim, and one counts only while its agent lives.
+ * A sender's claim to a terminal: an empty file that is named after the terminal and the agent's pid. It counts only
+ * while that agent lives. Root and the terminal's owner take turns by claims, because any file that both of them could
+ * lock could be locked by a stranger too.
  */
 export class Claim {
   readonly #host: Host;
@@ -67,22 +67,27 @@ export class Claim {
   }
 
   async #claimsIn(directory: string, uid: number): Promise<{ path: string; pid: number }[]> {
-    const { value: names = [] } = await this.#host.listDirectory(directory);
+    const { value: names, errno } = await this.#host.listDirectory(directory);
+    if (errno !== undefined) throw failure('list', directory, errno);
     const paths = names
       .filter((name) => name.startsWith(this.#prefix) && /^\d{1,9}\.\w+$/.test(name.slice(this.#prefix.length)))
       .map((name) => `${directory}/${name}`)
       .filter((path) => path !== this.#path);
     const files = paths.length > 0 ? await this.#host.stat(paths, { noFollow: true }) : [];
-    return files.flatMap(({ path, value }) =>
-      value?.uid === uid ? { path, pid: Number(path.split('.').at(-2)) } : [],
-    );
+    // A file whose owner cannot be seen may be a claim.
+    return files
+      .filter((file) => (file.value ? file.value.uid === uid : file.errno !== 'ENOENT'))
+      .map(({ path }) => ({ path, pid: Number(path.split('.').at(-2)) }));
   }
 
   async #create(): Promise<void> {
     ownClaims.add(this.#path);
     const { value: fd, errno } = await this.#host.open(this.#path, this.#createFlags | EXCLUSIVE);
-    if (errno !== undefined)
-      throw new OnptsError('SYSTEM_ERROR', `Cannot create ${this.#path}, by which senders take turns (${errno}).`);
+    if (errno !== undefined) throw failure('create', this.#path, errno);
     await this.#host.close(fd);
   }
+}
+
+function failure(verb: string, path: string, errno: string): OnptsError {
+  return new OnptsError('SYSTEM_ERROR', `Cannot ${verb} ${path}, by which senders take turns (${errno}).`);
 }

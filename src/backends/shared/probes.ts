@@ -1,7 +1,7 @@
 import type { Host } from '../../core/host.ts';
 import type { PsDialect } from './ps.ts';
 
-/** What doctor needs of a backend to hold it against a machine. Nothing that types for a user imports this. */
+/** What doctor needs to test a backend's assumptions on a machine. Nothing that types for a user imports this. */
 export interface Probes {
   /** The kinds of pty that this Unix has. */
   ptyKinds: PtyKind[];
@@ -10,6 +10,8 @@ export interface Probes {
   otherColumns: string[];
   /** Facts about the machine that no source settled, for a bug report. */
   evidence?(): Promise<Record<string, unknown>>;
+  /** Why this may not be the system that the backend was written for. */
+  doubt?(): Promise<string | undefined>;
 }
 
 export interface PtyKind {

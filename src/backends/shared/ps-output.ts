@@ -31,11 +31,11 @@ export function parseRows(output: string, columnCount: number): PsRow[] | null {
   return rows;
 }
 
-/** The state letters of all three systems. An uninterruptible wait is work in progress. */
+/** The state letters of all three systems. Only S is at rest: a wait for a disk or a processor is work in progress. */
 export function stateOf(letter: string): ProcessEntry['state'] {
   if (letter === 'Z') return 'zombie';
   if (letter === 'T' || letter === 't') return 'stopped';
-  return 'ROD'.includes(letter) ? 'running' : 'sleeping';
+  return letter === 'S' ? 'sleeping' : 'running';
 }
 
 export function parseNumber(text: string | undefined): number | null {

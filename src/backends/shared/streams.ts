@@ -1,5 +1,5 @@
 import { hangupError, OnptsError } from '../../core/errors.ts';
-import type { Host } from '../../core/host.ts';
+import type { Host, IoctlAnswer, Outcome } from '../../core/host.ts';
 
 /** streamio(7) */
 export interface StreamsRequests {
@@ -21,9 +21,8 @@ export class Streams {
   }
 
   /** I_NREAD counts messages, so it also sees the empty one that stands for end of file. */
-  async hasMessages(fd: number): Promise<boolean> {
-    const { value } = await this.#host.ioctl(fd, this.#requests.I_NREAD, Buffer.alloc(4));
-    return (value?.returned ?? 0) > 0;
+  async hasMessages(fd: number, terminalName: string): Promise<boolean> {
+    return returned(await this.#host.ioctl(fd, this.#requests.I_NREAD, Buffer.alloc(4)), terminalName) > 0;
   }
 
   /** Without the modules TIOCSTI goes on to the master's program and can wait there for ever. */
@@ -39,8 +38,13 @@ export class Streams {
   /** In the order in which they would be pushed. */
   async missingModules(fd: number, terminalName: string): Promise<string[]> {
     const find = TERMINAL_MODULES.map((name) => this.#host.ioctl(fd, this.#requests.I_FIND, Buffer.from(`${name}\0`)));
-    const answers = await Promise.all(find);
-    if (answers.some(({ errno }) => errno === 'ENXIO')) throw hangupError(terminalName);
-    return TERMINAL_MODULES.filter((_, index) => answers[index]?.value?.returned !== 1);
+    const found = (await Promise.all(find)).map((answer) => returned(answer, terminalName));
+    return TERMINAL_MODULES.filter((_, index) => found[index] !== 1);
   }
+}
+
+function returned({ value, errno }: Outcome<IoctlAnswer>, terminalName: string): number {
+  if (errno === undefined) return value.returned;
+  if (errno === 'ENXIO' || errno === 'EIO') throw hangupError(terminalName);
+  throw new OnptsError('SYSTEM_ERROR', `Cannot query ${terminalName} (${errno}).`);
 }

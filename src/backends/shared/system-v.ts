@@ -1,6 +1,7 @@
 import { isSameIdentity, type Injector, type Terminal, type TypingBackend } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
+import type { AtPath, FileStatus } from '../../core/host.ts';
 import { sleep } from '../../core/time.ts';
 import { Claim } from './claims.ts';
 import { LockFile } from './lock-file.ts';
@@ -18,18 +19,28 @@ export interface SystemVDialect {
   makeRoomForSignal(fd: number): Promise<unknown>;
 }
 
-/** The parts of a backend that its injector rests on. */
-export type Groundwork = Pick<TypingBackend, 'host' | 'naming' | 'processes'>;
+/** The parts of a backend that its injector uses. */
+export type BackendParts = Pick<TypingBackend, 'host' | 'naming' | 'processes'>;
 
 const OPEN_ATTEMPTS = 5;
 
+/** By their paths. Only ENOENT shows that a node does not exist. */
+export function existingNodes(statuses: AtPath<FileStatus>[]): Map<string, FileStatus> {
+  const failed = statuses.find(({ errno }) => errno !== undefined && errno !== 'ENOENT');
+  if (failed) throw terminalsUnknownError(`cannot look at ${failed.path} (${failed.errno})`);
+  return new Map(statuses.flatMap(({ path, value }) => (value ? [[path, value] as const] : [])));
+}
+
+export function terminalsUnknownError(problem: string): OnptsError {
+  return new OnptsError('SYSTEM_ERROR', `Cannot tell which terminals are in use: ${problem}.`);
+}
+
 /**
- * On these systems opening a slave is no harmless act: it can revive a dead terminal, and closing it can end a
- * live one that nobody else has open. So only a terminal that controls a session is opened, and only by the
- * sender whose turn it is.
+ * On these systems, opening a slave can revive a terminal that has hung up, and closing it can end a live one that
+ * nobody else has open. So a terminal is opened only if it is seen to control a session.
  */
 export function systemVInjector(
-  { host, naming, processes }: Groundwork,
+  { host, naming, processes }: BackendParts,
   dialect: SystemVDialect,
 ): Pick<Injector, 'open' | 'peek'> {
   const markAsSender = senderMarker(host, dialect.createFlags);
@@ -53,12 +64,13 @@ export function systemVInjector(
 
   return {
     async peek(terminal) {
-      if (terminal.session === null) return null;
+      if (typeof terminal.session !== 'number') return null;
       await markAsSender(terminal.ownerUid);
       return Slave.peek(host, terminal, dialect.slave(terminal));
     },
 
     async open(terminal, takeTurn, purpose) {
+      if (terminal.session === undefined) throw terminalsUnknownError(`the session of ${terminal.name} is not shown`);
       if (terminal.session === null) {
         throw new OnptsError(
           'HANGUP',
@@ -67,7 +79,7 @@ export function systemVInjector(
       }
       const request = once(() => dialect.typeRequest(terminal));
       if (purpose === 'type') await request();
-      // The claim is for root and the owner alike. The lock file is all that the helper of onpts 0.1 knows.
+      // Root and the owner take turns by claims. The helper of onpts 0.1 knows only the lock file, so root takes both.
       const claim = new Claim(host, processes, terminal, dialect.createFlags);
       const lock = host.facts.uid === 0 ? new LockFile(host, terminal.name, dialect.createFlags) : undefined;
       let slave: Slave | undefined;

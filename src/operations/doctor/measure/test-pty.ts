@@ -47,15 +47,17 @@ export async function withTestPty<T>(
   const occupant = host.start(['/bin/sh', '-c', OCCUPANT, 'sh', path]);
   try {
     const fd = succeed(`open ${path}`, opened);
-    const terminal = toTerminal(path.slice('/dev/'.length), path, succeed('fstat', await host.fstat(fd)), null);
+    const status = succeed('fstat', await host.fstat(fd));
     const greeting = await new Wait(`a shell to start on ${path}`, waitOptions).for(
       occupant.output[Symbol.asyncIterator]().next(),
     );
     if (greeting.done) throw unmeasurable(`no shell starts on ${path} (${lastLine(occupant.diagnostics())})`);
+    const pid = parseInt(greeting.value.toString(), 10);
+    const terminal = { ...toTerminal(path.slice('/dev/'.length), path, status, null), session: pid };
 
     return await work({
       terminal,
-      pid: parseInt(greeting.value.toString(), 10),
+      pid,
       requests,
       ioctl: (request, argument) => host.ioctl(fd, request, argument),
       async stty(settings) {
