@@ -1,3 +1,5 @@
+import type { Host } from './host.ts';
+
 /** What differs from one Unix to the next outside its terminals. Code that needs one of these asks its backend. */
 export interface SystemTraits {
   /** The signals that stop a job. A shell reports such a job with 128 plus the number. */
@@ -12,6 +14,19 @@ export interface SystemTraits {
   namesRemovedFiles: boolean;
   /** Whether the helper can be installed, which takes Node. */
   supportsHelper: boolean;
+  /** Whether syslog takes the helper's records at a Unix socket, and not only through logger. */
+  hasSyslogSocket: boolean;
   /** A command that shows root whether an account is locked or has expired. The account's name follows it. */
   accountStatusCommand: string;
+  describeSandbox?(host: Host): Promise<Sandbox>;
+}
+
+/** What confines the host's own process. */
+export interface Sandbox {
+  /** What keeps a setuid program such as sudo from becoming root, in words for the user. */
+  stopsSetuid?: string;
+  /** Root is out of reach here, though it may not be outside. */
+  hidesRoot: boolean;
+  /** The service that the process belongs to. Its name follows the command that edits its settings. */
+  service?: { name: string; editCommand: string };
 }

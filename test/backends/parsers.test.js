@@ -114,6 +114,7 @@ describe('/proc on illumos', () => {
             command,
             args: command,
             state: 'sleeping',
+            uid: 0,
             ttyDevice,
             zone: parent % 8192,
           });

@@ -54,6 +54,8 @@ export class Illumos extends Kernel {
   busyReads = 0;
   /** Whether ordinary users lack the privilege proc_info. */
   hidesOthers = false;
+  /** What `uname -v` prints. */
+  version = 'omnios-r151054-6ad70ba62c';
 
   /** `allPrivileges` is false for root in a zone, and wherever the limit set is cut. */
   constructor({ bits = 64, zone = 0, allPrivileges = zone === 0, xpg4 = false, procfs = true, ...limits } = {}) {

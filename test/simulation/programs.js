@@ -5,6 +5,7 @@ import { startTmux, tmuxClient } from './tmux.js';
 
 const PROGRAMS = {
   tmux: tmuxClient,
+  uname: ({ kernel }) => ({ stdout: `${kernel.version}\n` }),
   ps: ({ kernel, env }, args) => kernel.ps(args, env),
 
   /** Whether an ordinary user may run it is unconfirmed. */

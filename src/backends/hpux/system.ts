@@ -11,5 +11,6 @@ export const SYSTEM: SystemTraits = {
   namesRemovedFiles: false,
   // Node has no port to HP-UX.
   supportsHelper: false,
+  hasSyslogSocket: false,
   accountStatusCommand: 'logins -a -x -l',
 };

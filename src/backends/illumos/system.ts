@@ -8,6 +8,8 @@ export const SYSTEM: SystemTraits = {
   // There is no rootDirectoryOf: a path through /proc/PID/root stays tied to the process, and fails once it exits.
   namesRemovedFiles: false,
   supportsHelper: true,
+  // /dev/log is a STREAMS device.
+  hasSyslogSocket: false,
   // logins(8): -a adds the expiry, and -x the state of the password.
   accountStatusCommand: 'logins -a -x -l',
 };

@@ -4,12 +4,14 @@ import { linkedFiles, procfsOr } from '../shared/procfs.ts';
 import { details } from './details.ts';
 import { PS } from './ps.ts';
 import { linuxScanner } from './scanner.ts';
+import { SYSTEM } from './system.ts';
 import { createTypingBackend } from './typing.ts';
 
 export function createBackend(host: Host): Backend {
   return {
     ...createTypingBackend(host),
     processes: linuxProcesses(host),
+    system: SYSTEM,
     masterWriter: async (...search) => (await import('./master.ts')).masterWriter(host, ...search),
     describeServer: async (pid) => (await import('./sockets.ts')).describeServer(host, pid),
   };

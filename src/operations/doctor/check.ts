@@ -13,8 +13,12 @@ export function passed(name: string, detail: string): Check {
   return { name, status: 'ok', detail, remedy: null };
 }
 
-/** An error's second line says what to do. */
+/** As in an error, a second line says what to do. */
+export function warning(name: string, problem: string): Check {
+  const [detail = '', remedy = null] = problem.split('\n');
+  return { name, status: 'warning', detail, remedy };
+}
+
 export function fromError(name: string, status: Check['status'], { message }: OnptsError): Check {
-  const [detail = '', remedy = null] = message.split('\n');
-  return { name, status, detail, remedy };
+  return { ...warning(name, message), status };
 }

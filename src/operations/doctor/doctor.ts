@@ -5,7 +5,7 @@ import { VERSION } from '../../core/version.ts';
 import { onEachMachine, type Reach } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
-import { fromError, passed, type Check } from './check.ts';
+import { fromError, passed, warning, type Check } from './check.ts';
 import { checkGrants } from './grant-checks.ts';
 import { checkAudit, checkHelper } from './helper-checks.ts';
 import { measure } from './measure/measure.ts';
@@ -56,15 +56,15 @@ async function examine(machine: Machine, options: CommonOptions): Promise<Check[
   const { system, release, machine: processor, route: calls } = host.facts;
   const blindSpots = await backend.processes.blindSpots();
   const probes = await probesFor(backend);
+  const doubt = await probes.doubt?.();
   const checks = [
     passed('platform', `${system} ${release} on ${processor}`),
-    passed('backend', backend.platform),
+    doubt === undefined ? passed('backend', backend.platform) : warning('backend', doubt),
     passed(CALLS_CHECK, CALLS[calls]),
     ...(await measure(backend, probes, options)),
-    ...blindSpots.map((detail): Check => ({ name: 'processes', status: 'warning', detail, remedy: null })),
+    ...blindSpots.map((detail) => warning('processes', detail)),
   ];
-  // HP-UX has no Node, and so no helper.
-  if (backend.platform !== 'hpux') {
+  if (backend.system?.supportsHelper) {
     const onError = (error: unknown): Check => fromError('helper', 'warning', toOnptsError(error));
     if (machine.isRoot) checks.push(await checkHelper(machine, options).catch(onError));
     checks.push(...(await checkGrants(machine, options)), ...(await checkAudit(machine)));

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { OnptsError, toOnptsError } from '../../core/errors.ts';
+import { toOnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
 import { printable } from '../../core/text.ts';
 import { HELPER_SCRIPT } from '../../helper/locations.ts';
@@ -20,7 +20,7 @@ import { unreadDirectoryProblem } from '../../setup/sudo/policy-files.ts';
 import { findSudo, visudoComplaint } from '../../setup/sudo/programs.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
-import { fromError, passed, type Check } from './check.ts';
+import { fromError, passed, warning, type Check } from './check.ts';
 
 const MOST_GRANTS_PROVED = 5;
 
@@ -100,5 +100,5 @@ async function checkOwn(host: Host, launchers: string[]): Promise<Check[]> {
 }
 
 function warnings(name: string, problems: string[]): Check[] {
-  return [...new Set(problems)].map((problem) => fromError(name, 'warning', new OnptsError('NOT_SET_UP', problem)));
+  return [...new Set(problems)].map((problem) => warning(name, problem));
 }

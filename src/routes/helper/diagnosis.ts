@@ -1,5 +1,7 @@
 // Why a user cannot start the helper, from what that user can see. Each answer is two lines: the cause and the remedy.
+import { backendFor } from '../../backends/platforms.ts';
 import type { Host } from '../../core/host.ts';
+import type { Sandbox } from '../../core/system.ts';
 import { lastLine, printable } from '../../core/text.ts';
 import { launcherIn, PACKAGE_DIRECTORY } from '../../helper/locations.ts';
 import { accountOf, type Account } from '../../setup/accounts.ts';
@@ -7,7 +9,6 @@ import { askRootDoctor, setupCommand, shellWord } from '../../setup/setup-comman
 import { describeObstacle, obstacleIn } from '../../setup/sudo/obstacles.ts';
 import { listOwnRules, rulingIn } from '../../setup/sudo/own-rules.ts';
 import { accountComplaint, isMissing, isRefusal } from '../../setup/sudo/programs.ts';
-import { sandboxAround } from './sandbox.ts';
 import type { FailedStart } from './unavailable.ts';
 
 /** Each try leaves a line in sudo's log. */
@@ -26,13 +27,14 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
     return `The installed helper does not fit this onpts.\n${isPackaged ? 'Upgrade the onpts package.' : `To replace it, run: ${setup}`}`;
   if (isMissing(sudo, said))
     return 'The helper runs through sudo, which is not installed.\nInstall sudo, or run onpts as root.';
-  const sandbox = isRefusal(said) ? undefined : await sandboxAround(host, said);
+  const { system } = await backendFor(host);
+  const sandbox = isRefusal(said) ? undefined : sandboxProblem(await system?.describeSandbox?.(host), said);
   if (sandbox !== undefined) return sandbox;
 
   const account = await accountOf(host);
   const complaint = accountComplaint(said);
   if (complaint !== undefined)
-    return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo chage -l ${shellWord(account.name)}`;
+    return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo ${system?.accountStatusCommand} ${shellWord(account.name)}`;
   const askDoctor = askRootDoctor(host.name);
   const rules = await listOwnRules(host, sudo);
   for (const ruling of failures.map((other) => rulingIn(rules, account, other.launcher))) {
@@ -48,6 +50,17 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   if (last.startsWith('sudo') && !last.includes(launcher))
     return `sudo itself fails, before it comes to the helper (${last}).\nTo try it alone, run: ${sudo} -l`;
   return `The helper does not start (${last}).\n${isPackaged ? 'Reinstall the onpts package.' : `To reinstall it, run: ${setup}`}`;
+}
+
+/** `said` is by the sudo that failed. */
+function sandboxProblem(sandbox: Sandbox | undefined, said: string): string | undefined {
+  const cause = sandbox?.stopsSetuid ?? (said.includes('nosuid') ? 'a file system that is mounted nosuid' : undefined);
+  if (cause === undefined) return undefined;
+  const service = sandbox?.service;
+  const lift = service
+    ? `, or look for that setting in ${printable(service.name)}: ${service.editCommand} ${shellWord(service.name)}`
+    : '.';
+  return `The helper runs through sudo, which a sandbox around this process has disarmed: ${cause}.\nRun onpts outside it${lift}`;
 }
 
 function notGranted({ name }: Account, setup: string): string {

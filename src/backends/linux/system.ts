@@ -1,0 +1,14 @@
+import type { SystemTraits } from '../../core/system.ts';
+
+export const SYSTEM: SystemTraits = {
+  // signal(7), for every processor that abi.ts knows.
+  stopSignals: { SIGSTOP: 19, SIGTSTP: 20, SIGTTIN: 21, SIGTTOU: 22 },
+  systemUids: [0],
+  temporaryDirectories: ['/tmp', '/var/tmp', '/dev/shm'],
+  rootDirectoryOf: (pid) => `/proc/${pid}/root`,
+  namesRemovedFiles: true,
+  supportsHelper: true,
+  hasSyslogSocket: true,
+  accountStatusCommand: 'chage -l',
+  describeSandbox: async (host) => (await import('./sandbox.ts')).describeSandbox(host),
+};
