@@ -7,8 +7,8 @@ import { quoted } from '../../../core/text.ts';
 import { attempt, systemPath } from '../../../hosts/native/files.ts';
 import { chunksOf } from '../../shared/input.ts';
 import type { Input, SendOptions } from '../../shared/options.ts';
-import { textOf } from './decode.ts';
-import { decode } from './decoder.ts';
+import { textOf } from '../../shared/text-file/text-of.ts';
+import { decode } from '../../shared/text-file/decode.ts';
 
 /** All of a file is checked before any of it is typed. */
 const LARGEST_MIB = 32;
@@ -30,7 +30,7 @@ export async function readTextFile(options: SendOptions): Promise<string> {
   const bytes = await new Wait(`the end of ${file === '-' ? 'the input' : name}`, options)
     .for(gather(name, source))
     .finally(() => stream?.destroy());
-  return textOf({ name, bytes, encoding }, decode);
+  return textOf({ name, bytes, encoding });
 }
 
 /** A pipe is left to the event loop, since a blocking read of it could not be given up. */

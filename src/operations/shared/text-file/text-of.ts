@@ -1,8 +1,6 @@
 import { OnptsError } from '../../../core/errors.ts';
 import { decodeBytes, printable } from '../../../core/text.ts';
-
-/** Null where the bytes are not valid in that encoding. Throws if it is not known. */
-export type Decoder = (bytes: Buffer, encoding: string) => string | null;
+import { decode } from './decode.ts';
 
 /** The mark of UTF-32LE starts with that of UTF-16LE. */
 const MARKS = Object.entries({
@@ -25,8 +23,8 @@ export interface TextFile {
 }
 
 /** The text that the author saw, with every line ended by one line feed. It never guesses among code pages. */
-export function textOf(file: TextFile, decode: Decoder): string {
-  const text = charactersOf(file, decode)
+export function textOf(file: TextFile): string {
+  const text = charactersOf(file)
     // A file that was put together from several has a mark at the start of each.
     .replace(/^\ufeff+/gm, '')
     // DOS ends a file with Ctrl-Z, and some transfers pad it.
@@ -42,7 +40,7 @@ export function textOf(file: TextFile, decode: Decoder): string {
   return text === '' || text.endsWith('\n') ? text : `${text}\n`;
 }
 
-function charactersOf(file: TextFile, decode: Decoder): string {
+function charactersOf(file: TextFile): string {
   const { bytes, encoding } = file;
   const marked = MARKS.find(([, mark]) => bytes.toString('hex', 0, 4).startsWith(mark))?.[0];
   const stated = marked ?? encoding;
@@ -53,7 +51,7 @@ function charactersOf(file: TextFile, decode: Decoder): string {
     throw fileError(file, `is not valid ${printable(stated)}, which ${source} says it is.`);
   }
 
-  const wide = unmarkedWideText(bytes, decode);
+  const wide = unmarkedWideText(bytes);
   if (wide !== undefined) return wide;
   const firstNul = bytes.indexOf(0);
   if (firstNul >= 0 && bytes.subarray(firstNul).some(Boolean))
@@ -61,7 +59,7 @@ function charactersOf(file: TextFile, decode: Decoder): string {
       file,
       'has NUL bytes, so it is no plain text.\nIf it is UTF-16, give --encoding utf-16le or utf-16be.',
     );
-  const text = decode(bytes, 'utf-8') ?? declaredText(bytes, decode);
+  const text = decode(bytes, 'utf-8') ?? declaredText(bytes);
   if (text !== null) return text;
   const loose = decodeBytes(bytes);
   const stray = loose.search(/[\udc80-\udcff]/u);
@@ -72,7 +70,7 @@ function charactersOf(file: TextFile, decode: Decoder): string {
 }
 
 /** No text has NUL bytes but UTF-16 and UTF-32, and only the right one of those makes much ASCII of them. */
-function unmarkedWideText(bytes: Buffer, decode: Decoder): string | undefined {
+function unmarkedWideText(bytes: Buffer): string | undefined {
   if (!bytes.includes(0)) return undefined;
   const isHalfAscii = (text: string): boolean => 2 * text.replace(/[^\t\n\r -~]+/g, '').length > text.length;
   return MARKS.slice(1)
@@ -80,7 +78,7 @@ function unmarkedWideText(bytes: Buffer, decode: Decoder): string | undefined {
     .find((text) => !/\0[^\0]/.test(text) && isHalfAscii(text));
 }
 
-function declaredText(bytes: Buffer, decode: Decoder): string | null {
+function declaredText(bytes: Buffer): string | null {
   const declared = DECLARATION.exec(bytes.toString('latin1', 0, 1024))?.[1];
   try {
     return declared === undefined ? null : decode(bytes, declared);
