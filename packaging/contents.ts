@@ -19,6 +19,7 @@ import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
 import { dropInPaths } from '../src/setup/layout.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
+import { writeCommandCache } from '../scripts/command-cache.ts';
 import { licenceNotices } from '../scripts/licence-notices.ts';
 import { BUNDLED_NODE } from './runtime.ts';
 import { template, tool, type Tree } from './tree.ts';
@@ -26,11 +27,6 @@ import { template, tool, type Tree } from './tree.ts';
 const SETUP = dropInPaths('/etc/sudoers.d', 'onpts');
 const PACKAGE = dropInPaths('/etc/sudoers.d', 'onpts-package');
 export const FORMER_DROP_IN = PACKAGE.formerPath;
-/** By their installed names, what they are built as. */
-const BUNDLES = {
-  [bundleOf(COMMAND_SCRIPT)]: bundleOf(COMMAND_SCRIPT),
-  [bundleOf(HELPER_SCRIPT)]: builtHelper('linux'),
-};
 const names = {
   GROUP: PACKAGE_GROUP,
   LAUNCHER: launcherIn(PACKAGE_DIRECTORY),
@@ -71,8 +67,8 @@ export function addLinuxFiles(
   tree.copy(join(runtime, 'bin/node'), node, 0o755);
   tree.copy(addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
   tree.copy(`dist/${builtHelper('linux')}`, `${PACKAGE_DIRECTORY}/${bundleOf(HELPER_SCRIPT)}`);
-  for (const [bundle, built] of Object.entries(BUNDLES))
-    tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundle)}`, compileWith(runtime, `dist/${built}`));
+  tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundleOf(HELPER_SCRIPT))}`, compileWith(runtime, `dist/${builtHelper('linux')}`));
+  writeCommandCache(join(runtime, 'bin/node'), join(tree.root, PACKAGE_DIRECTORY));
   tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
   tree.write(names.CONFIGURE, configureScript());
   tree.write('/usr/share/man/man1/onpts.1.gz', gzipSync(readFileSync('dist/onpts.1'), { level: 9 }));

@@ -1,14 +1,12 @@
 // Bundles src/ into dist/. Only koffi stays outside, so an installed onpts has no other dependency.
-import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { builtHelper } from '../src/helper/locations.ts';
-import { cacheOf, createCache } from '../src/start/code-cache.ts';
+import { writeCommandCache } from './command-cache.ts';
 import { writeDeclarations } from './declarations.ts';
 import { licenceNotices } from './licence-notices.ts';
 import { manualPage } from './manual-page.ts';
-
-const COMMAND_BUNDLE = 'dist/onpts.bundle.cjs';
 
 /** oclif cannot search a directory inside a bundle, so this lists src/commands/ for it. */
 const commandsModule: Plugin = {
@@ -20,6 +18,21 @@ const commandsModule: Plugin = {
     const contents = `${imports.join('\n')}\nexport const COMMANDS = { ${entries.join(', ')} };`;
     builder.onResolve({ filter: /^onpts:commands$/ }, ({ path }) => ({ path, namespace: 'generated' }));
     builder.onLoad({ filter: /./, namespace: 'generated' }, () => ({ contents, resolveDir: 'src/commands' }));
+  },
+};
+
+/** What the dependencies would make every start pay for, to no purpose. */
+const lighterDependencies: Plugin = {
+  name: 'lighter dependencies',
+  setup(builder) {
+    const edit = (filter: RegExp, change: (source: string) => string): void =>
+      builder.onLoad({ filter }, ({ path }) => ({ contents: change(readFileSync(path, 'utf8')) }));
+    // The tables for Chinese, Japanese and Korean would be half of the bundle, and Node has its own.
+    edit(/iconv-lite.*dbcs-data/, () => 'module.exports = {};');
+    // Sorting the commands by locale loads ICU's collator, which takes a third as long as Node's whole start.
+    edit(/@oclif.core.lib.config.plugin\.js/, (source) => source.replace('a.id.localeCompare(b.id)', 'a.id < b.id ? -1 : 1'));
+    // One byte beyond ASCII would make Node decode the whole bundle the slow way.
+    edit(/ansis.index/, (source) => source.replaceAll('\x9b', '\\x9b'));
   },
 };
 
@@ -35,6 +48,7 @@ async function bundle(entry: string, outfile: string, options: BuildOptions = {}
     define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
     logLevel: 'warning',
     ...options,
+    plugins: [commandsModule, lighterDependencies],
     metafile: true,
   });
   return Object.keys(metafile.inputs);
@@ -46,9 +60,8 @@ mkdirSync('dist');
 
 const inputs = await Promise.all([
   bundle('src/start/onpts.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
-  bundle('src/main.ts', COMMAND_BUNDLE, {
+  bundle('src/main.ts', 'dist/onpts.bundle.cjs', {
     minify: true,
-    plugins: [commandsModule],
     // oclif reaches for these only to run commands from source.
     external: ['typescript', 'ts-node', 'tsx'],
     // A cached script cannot import, but it can require.
@@ -67,7 +80,7 @@ const inputs = await Promise.all([
   }),
 ]);
 chmodSync('dist/onpts.cjs', 0o755);
-writeFileSync(cacheOf(COMMAND_BUNDLE), createCache(COMMAND_BUNDLE));
+writeCommandCache(process.execPath, 'dist');
 writeFileSync('dist/THIRD-PARTY-LICENSES', licenceNotices(inputs.flat()));
 writeFileSync('dist/onpts.1', await manualPage());
 writeDeclarations();

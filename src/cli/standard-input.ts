@@ -1,10 +1,8 @@
 import { fstatSync, readSync } from 'node:fs';
-import type { ConnectOpts, Socket, SocketConstructorOpts } from 'node:net';
+import { Socket, type ConnectOpts, type SocketConstructorOpts } from 'node:net';
+import { isatty } from 'node:tty';
 import { AsyncQueue } from '../core/async-queue.ts';
 import { attempt } from '../hosts/native/files.ts';
-import { loadLibc, pollForInput } from '../hosts/native/libc.ts';
-
-// Node takes a sixth of its own start-up time to load its streams, so the C library is asked first where it can be.
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -17,24 +15,24 @@ export interface StandardInput {
 /** Undefined if standard input is a terminal, or closed. */
 export function standardInput(): StandardInput | undefined {
   const stats = attempt(() => fstatSync(0)).value;
-  if (!stats || (stats.isCharacterDevice() && isTerminal())) return undefined;
+  if (!stats || isatty(0)) return undefined;
   const mayBlock = stats.isFIFO() || stats.isSocket();
   let socket: Socket | undefined;
 
   async function* chunks(): AsyncGenerator<Buffer, void> {
     const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-    while (!mayBlock || isReady()) {
+    while (!mayBlock) {
       const length = readSync(0, buffer);
       if (length === 0) return;
       yield buffer.subarray(0, length);
     }
 
-    // A blocking read could not be given up, so from here on the event loop does the waiting.
+    // A blocking read could not be given up, so the event loop does the waiting.
     const events = new AsyncQueue<number | Error>();
     // False pauses the socket until the chunk has been used.
     const onread = { buffer, callback: (length: number) => (events.put(length), false) };
     const options: SocketConstructorOpts & ConnectOpts = { fd: 0, readable: true, writable: false, onread };
-    socket = new (process.getBuiltinModule('node:net').Socket)(options);
+    socket = new Socket(options);
     socket.on('end', () => events.close()).on('error', (error) => events.put(error));
     for await (const event of events) {
       if (event instanceof Error) throw event;
@@ -43,13 +41,4 @@ export function standardInput(): StandardInput | undefined {
     }
   }
   return { chunks: chunks(), close: () => socket?.destroy() };
-}
-
-function isTerminal(): boolean {
-  return Boolean(loadLibc()?.isatty(0) ?? process.getBuiltinModule('node:tty').isatty(0));
-}
-
-function isReady(): boolean {
-  const libc = loadLibc();
-  return libc !== null && pollForInput(libc, 0) > 0;
 }

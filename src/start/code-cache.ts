@@ -8,15 +8,22 @@ export function cacheOf(bundle: string): string {
   return bundle.replace(/\.cjs$/, '.cache');
 }
 
-/** Runs a CommonJS bundle, from its cache if that fits, and returns its exports. */
-export function loadBundle(bundle: string, require: NodeJS.Require): unknown {
-  const source = readFileSync(bundle);
-  const module = { exports: {} };
-  const run = compile(source, bundle, readCache(bundle, source)).runInThisContext() as (...context: unknown[]) => void;
-  run(module, require, bundle, dirname(bundle));
-  return module.exports;
+export interface LoadedBundle {
+  exports: object;
+  /** A cache of the functions that have run so far. */
+  warmCache: () => Buffer;
 }
 
+/** Runs a CommonJS bundle, from its cache if that fits. */
+export function loadBundle(bundle: string, require: NodeJS.Require): LoadedBundle {
+  const source = readFileSync(bundle);
+  const script = compile(source, bundle, readCache(bundle, source));
+  const module = { exports: {} };
+  (script.runInThisContext() as (...context: unknown[]) => void)(module, require, bundle, dirname(bundle));
+  return { exports: module.exports, warmCache: () => Buffer.concat([headerFor(source), script.createCachedData()]) };
+}
+
+/** A cache of every function, for a bundle that is small or cannot be run now. */
 export function createCache(bundle: string): Buffer {
   const v8 = process.getBuiltinModule('node:v8');
   const source = readFileSync(bundle);

@@ -2,6 +2,6 @@
 import { bundleOf } from '../helper/locations.ts';
 import { loadBundle } from './code-cache.ts';
 
-const bundle = loadBundle(bundleOf(import.meta.filename), require) as { main(words: string[]): Promise<void> };
-Object.assign(module, { exports: bundle });
-if (require.main === module) void bundle.main(process.argv.slice(2));
+const { exports: bundle, warmCache } = loadBundle(bundleOf(import.meta.filename), require);
+Object.assign(module.exports, bundle, { warmCache });
+if (require.main === module) void (bundle as typeof import('../main.ts')).main(process.argv.slice(2));
