@@ -1,6 +1,5 @@
 import type { Backend } from '../core/backend.ts';
 import { OnptsError, type RouteName } from '../core/errors.ts';
-import { isRootUnmapped } from './helper/sandbox.ts';
 import { explained } from './helper/unavailable.ts';
 import { NoPane } from './tmux.ts';
 
@@ -25,10 +24,10 @@ async function explain(backend: Backend, first: OnptsError, sudo: OnptsError | u
   if (first.code !== 'NOT_SET_UP') return explained(first);
   // In a container or a zone, no set-up would help. A service's sandbox only looks like one.
   const kernel = await backend.injector.obstacle();
-  if (kernel && !(await isRootUnmapped(backend.host))) return kernel;
+  if (kernel && !(await backend.system?.describeSandbox?.(backend.host))?.hidesRoot) return kernel;
   if (!sudo || sudo === first) return explained(first);
   if (sudo.code !== 'NOT_SET_UP') return sudo;
-  const remedy = backend.platform === 'hpux' ? '' : ', or run "sudo onpts setup" there';
+  const remedy = backend.system?.supportsHelper ? ', or run "sudo onpts setup" there' : '';
   return new OnptsError(
     'NOT_SET_UP',
     `This login is not root, and has neither the helper nor passwordless sudo.\nTo type, log in as root (-H root@HOST)${remedy}.`,

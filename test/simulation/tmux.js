@@ -1,4 +1,5 @@
 // A synthetic tmux. Commands are known by their names and targets, and formats are not interpreted.
+import { AsyncQueue } from '../../src/core/async-queue.ts';
 
 const [DIRECTORY, SOCKET] = [0o040700, 0o140600];
 /** The server writes to the master in its own time, and a stream hands the bytes up in its own. */
@@ -29,4 +30,31 @@ export function tmuxClient({ kernel, child, input }, args) {
   const [ifReady, otherwise] = args.slice(-2);
   if (pane) setTimeout(() => input.forEach((byte) => pane.inject(byte)), PASTE_DELAY_MS);
   return { stdout: `${/display-message -p (\S+)/.exec(pane ? ifReady : otherwise)[1]}\n` };
+}
+
+/** The client that pastes: it prints the pane's state, takes the text on its input, and prints the state again. */
+export function startTmuxClient(kernel, [, uid], args) {
+  const output = new AsyncQueue();
+  const print = (line) => output.put(Buffer.from(`${line}\n`));
+  const server = [...kernel.processes.values()].find(({ socket, uids }) => socket === args[1] && uids[1] === uid);
+  const id = args[args.indexOf('-t') + 1];
+  const pty = server?.masters[Number(id.slice(1))];
+  const printState = () => print(`onpts-state ${pty.hasMaster ? `${server.pid} ${id} /dev/${pty.name} 0 0` : ''}`);
+  const input = [];
+  if (pty) printState();
+  else output.close();
+  return {
+    output,
+    write: (bytes) => input.push(...bytes),
+    end() {
+      const bytes = input.splice(0);
+      if (bytes.length > 0) {
+        if (pty.hasMaster) setTimeout(() => bytes.forEach((byte) => pty.inject(byte)), PASTE_DELAY_MS);
+        print(pty.hasMaster ? 'onpts-pasted' : 'onpts-declined');
+        printState();
+      }
+      output.close();
+    },
+    diagnostics: () => (server ? '' : `error connecting to ${args[1]}`),
+  };
 }
