@@ -36,6 +36,7 @@ export default class Show extends BaseCommand<typeof Show> {
   }
 }
 
+const LABEL_WIDTH = 11;
 const COLUMNS: Column[] = [
   { title: '' },
   { title: 'PID', alignRight: true },
@@ -49,12 +50,12 @@ const COLUMNS: Column[] = [
 ];
 
 async function renderDetails(details: TerminalDetails): Promise<string[]> {
-  const { host, path, owner, state, idleSeconds, modes, unreadBytes, processes, blindSpots } = details;
+  const { host, path, owner, state, stateUnknown, idleSeconds, modes, unreadBytes, processes, blindSpots } = details;
   const onOff = (isOn: boolean): string => (isOn ? 'on' : 'off');
   const facts = {
     Terminal: host === null ? path : `${path} on ${host}`,
     Owner: printable(owner),
-    State: `${state}, last input ${describeIdleTime(idleSeconds)} ago`,
+    State: `${stateUnknown === null ? state : `unknown (${stateUnknown})`}, last input ${describeIdleTime(idleSeconds)} ago`,
     Directory: describeDirectory(details),
     Modes: modes
       ? `${modes.lineMode ? 'line' : 'raw'} mode, echo ${onOff(modes.echo)}, signals ${onOff(modes.signals)}`
@@ -65,8 +66,11 @@ async function renderDetails(details: TerminalDetails): Promise<string[]> {
     }),
     'May type': describeVerdict(details),
     Route: details.route ?? 'none',
+    Screen: describeScreen(details),
   };
-  const lines = Object.entries(facts).map(([label, value]) => `${label.padEnd(11)}${value}`);
+  const lines = Object.entries(facts).map(
+    ([label, value]) => label.padEnd(LABEL_WIDTH) + value.replaceAll('\n', `\n${' '.repeat(LABEL_WIDTH)}`),
+  );
   if (processes.length === 0) return lines;
 
   const roots = processes.filter(({ parent }) => !processes.some(({ pid }) => pid === parent));
@@ -78,6 +82,11 @@ async function renderDetails(details: TerminalDetails): Promise<string[]> {
     ? '* foreground   ! causes the refusal'
     : '* foreground';
   return [...lines, '', ...table, '', legend, ...(blindSpots.length > 0 ? [describeBlindSpots(blindSpots)] : [])];
+}
+
+function describeScreen({ screen, screenProblem }: TerminalDetails): string {
+  if (screen !== null) return `can be read, from ${screen}`;
+  return screenProblem === null ? 'none that you can read' : `cannot be read: ${screenProblem}`;
 }
 
 function branch(entry: ProcessInfo, all: ProcessInfo[], depth: number): Row[] {

@@ -30,6 +30,12 @@ export interface PaneModes {
 }
 
 export interface PaneWriter {
+  /**
+   * Asked before each burst, and before the last look at the verdict, since bytes must not wait in an emulator. It gives
+   * null once the emulator has shown that it would pass them on at once, or else what to wait for.
+   */
+  ready?(): Promise<string | null>;
+  /** Throws if it is unknown whether the bytes were typed. */
   write: Writer;
   close?(): Promise<void>;
 }
@@ -39,6 +45,8 @@ export interface ReadRequest {
   scrollback: number;
   /** Keep the sequences that set colours and styles. */
   ansi?: boolean;
+  /** While the alternate screen is up, give the main screen behind it instead, where the emulator can. */
+  main?: boolean;
 }
 
 export interface Screen {
@@ -85,4 +93,9 @@ export async function answerOf<T>(
 
 export function nonsenseError(subject: string): OnptsError {
   return new OnptsError('EMULATOR_FAILED', `${subject} gave an answer that onpts does not understand.`);
+}
+
+/** The emulator takes no requests, hangs or answers nonsense. The terminal and its machine may be fine. */
+export function isEmulatorFault(error: unknown): error is OnptsError {
+  return error instanceof OnptsError && (error.code === 'UNSUPPORTED' || error.code === 'EMULATOR_FAILED');
 }

@@ -4,7 +4,7 @@ import type { WaitOptions } from '../core/delivery/sender.ts';
 import { OnptsError } from '../core/errors.ts';
 import { ProcessTree } from '../core/occupants.ts';
 import { printable } from '../core/text.ts';
-import type { Connect, Emulator, EmulatorName, Pane } from './emulator.ts';
+import { isEmulatorFault, type Connect, type Emulator, type EmulatorName, type Pane } from './emulator.ts';
 
 interface Kind {
   name: EmulatorName;
@@ -59,15 +59,27 @@ export class Panes {
     const suspect = emulatorOf(terminal, tree);
     if (!suspect || (only && suspect.kind.name !== only)) return undefined;
     const { kind, entry } = suspect;
-    if (!this.#emulators.has(entry.pid)) {
-      const uid = await this.#userOf(entry);
-      if (uid !== this.#callerUid || uid !== this.#backend.host.facts.uid) return undefined;
-    }
+    if (!this.#emulators.has(entry.pid) && !(await this.runsAsCaller(entry))) return undefined;
     const connecting =
       this.#emulators.get(entry.pid) ??
       kind.load().then(({ connect }) => connect(this.#backend, entry, this.#waitOptions));
     this.#emulators.set(entry.pid, connecting);
     return (await connecting).paneOf(terminal, tree.leaderOf(terminal.name)?.pid);
+  }
+
+  /** For reports: the emulator that can be read, or what is wrong with one of the caller's that cannot. */
+  async examine(terminal: Terminal, tree: ProcessTree): Promise<{ emulator?: EmulatorName; problem?: OnptsError }> {
+    try {
+      return { emulator: (await this.find(terminal, tree))?.emulator };
+    } catch (error) {
+      if (isEmulatorFault(error)) return { problem: error };
+      throw error;
+    }
+  }
+
+  /** Root that acts as another user is neither that user nor itself. */
+  async runsAsCaller(entry: ProcessEntry): Promise<boolean> {
+    return this.#callerUid === this.#backend.host.facts.uid && (await this.#userOf(entry)) === this.#callerUid;
   }
 
   /** The one user as whom all of its threads run. */

@@ -37,6 +37,8 @@ privileged('list', [], () => {
         allowed: true,
         reason: null,
         route: 'root',
+        screen: null,
+        stateUnknown: null,
       },
       foreground: { pid: idle.leader.pid, command: 'bash', args: ['bash', '--norc', '--noprofile'] },
     });

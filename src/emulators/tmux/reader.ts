@@ -2,7 +2,7 @@ import type { Terminal } from '../../core/backend.ts';
 import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import { lastLine } from '../../core/text.ts';
-import { answerOf, nonsenseError, type PaneModes, type ReadRequest, type Screen } from '../emulator.ts';
+import { answerOf, nonsenseError, type Line, type PaneModes, type ReadRequest, type Screen } from '../emulator.ts';
 import { plainText, styledText, withoutControls } from '../text.ts';
 import { rowsOfLines } from './lines.ts';
 import type { TmuxServer } from './server.ts';
@@ -13,6 +13,8 @@ const FACTS = [
   'cursor_y',
   'cursor_x',
   'alternate_on',
+  'alternate_saved_y',
+  'alternate_saved_x',
   'history_size',
   'history_limit',
   'keypad_cursor_flag',
@@ -28,6 +30,7 @@ export class TmuxReader {
   readonly #pane: string;
   readonly #terminal: Terminal;
   readonly #subject: string;
+  #wasAlternate = false;
 
   constructor(server: TmuxServer, pane: string, terminal: Terminal) {
     this.#server = server;
@@ -41,32 +44,35 @@ export class TmuxReader {
     return { cursorKeys: facts.keypad_cursor_flag === 1 ? 'application' : 'normal' };
   }
 
-  async read({ scrollback, ansi }: ReadRequest, waitOptions: WaitOptions): Promise<Screen> {
-    const start = scrollback > MOST_ROWS ? '-' : String(-scrollback);
-    const forms = ['-pN', '-pJ', ...(ansi ? ['-pJe'] : [])];
-    const { facts, outputs } = await this.#look(
-      forms.map((form) => ['capture-pane', form, '-S', start, '-t', this.#pane]),
-      waitOptions,
-    );
-    const alternate = facts.alternate_on === 1;
-    // tmux puts the main screen's history above the alternate screen.
-    if (alternate && scrollback > 0 && facts.history_size > 0) return this.read({ scrollback: 0, ansi }, waitOptions);
+  async read(request: ReadRequest, waitOptions: WaitOptions): Promise<Screen> {
+    // What to capture depends on which screen is up, and only the look itself tells that.
+    for (;;) {
+      const alternate = this.#wasAlternate;
+      const captures = capturesFor(request, alternate);
+      const forms = ['-pN', '-pJ', ...(request.ansi ? ['-pJe'] : [])];
+      const { facts, outputs } = await this.#look(
+        captures.flatMap((range) => forms.map((form) => ['capture-pane', form, ...range, '-t', this.#pane])),
+        waitOptions,
+      );
+      this.#wasAlternate = facts.alternate_on === 1;
+      if (String(capturesFor(request, this.#wasAlternate)) !== String(captures)) continue;
 
-    const [rows = [], joined = [], styled] = outputs;
+      const parts = captures.map((_, index) =>
+        this.#linesOf(outputs.slice(index * forms.length, (index + 1) * forms.length)),
+      );
+      // Asked for a history that it lacks, tmux prints the screen's first row.
+      const lines = parts.slice(facts.history_size === 0 ? -1 : 0).flat();
+      return { lines, ...describe(facts, request, parts.at(-1) ?? []) };
+    }
+  }
+
+  #linesOf([rows = [], joined = [], styled]: string[][]): Line[] {
     const rowsOf = rowsOfLines(joined.map(withoutControls), rows.map(withoutControls));
-    if (!rowsOf || rows.length < facts.pane_height) throw nonsenseError(this.#subject);
-    return {
-      lines: rowsOf.map((own, index) => ({
-        text: styled ? styledText(styled[index] ?? '') : plainText(joined[index] ?? ''),
-        rows: own,
-      })),
-      columns: facts.pane_width,
-      rows: facts.pane_height,
-      // Before it wraps, the cursor stands beyond the last column.
-      cursor: { row: facts.cursor_y, column: Math.min(facts.cursor_x, facts.pane_width - 1) },
-      alternate,
-      history: { rows: alternate ? 0 : facts.history_size, limit: facts.history_limit },
-    };
+    if (!rowsOf || rows.length === 0) throw nonsenseError(this.#subject);
+    return rowsOf.map((own, index) => ({
+      text: styled ? styledText(styled[index] ?? '') : plainText(joined[index] ?? ''),
+      rows: own,
+    }));
   }
 
   /** The pane's facts, and the lines that each command prints. */
@@ -92,4 +98,31 @@ export class TmuxReader {
       outputs: outputs.map((output) => output.replace(/\n$/, '').split('\n')),
     };
   }
+}
+
+/** The options of each capture-pane that it takes. tmux would put the main screen's history above the alternate screen. */
+function capturesFor({ scrollback, main }: ReadRequest, alternate: boolean): string[][] {
+  const start = ['-S', scrollback > MOST_ROWS ? '-' : String(-scrollback)];
+  if (!alternate) return [start];
+  if (!main) return [['-S', '0']];
+  return [...(scrollback > 0 ? [[...start, '-E', '-1']] : []), ['-aq']];
+}
+
+/** `lastLines` are those of the last capture. */
+function describe(facts: Facts, { main }: ReadRequest, lastLines: Line[]): Omit<Screen, 'lines'> {
+  const isHidden = facts.alternate_on === 1 && main === true;
+  const alternate = facts.alternate_on === 1 && !isHidden;
+  // The hidden screen keeps its size when the pane's changes.
+  const rows = isHidden ? lastLines.flatMap((line) => line.rows).length : facts.pane_height;
+  const [row, column] = isHidden
+    ? [facts.alternate_saved_y, facts.alternate_saved_x]
+    : [facts.cursor_y, facts.cursor_x];
+  return {
+    columns: facts.pane_width,
+    rows,
+    // Before it wraps, the cursor stands beyond the last column. One that was not saved is beyond all rows.
+    cursor: row < rows ? { row, column: Math.min(column, facts.pane_width - 1) } : null,
+    alternate,
+    history: { rows: alternate ? 0 : facts.history_size, limit: facts.history_limit },
+  };
 }

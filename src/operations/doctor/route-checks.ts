@@ -1,8 +1,11 @@
 import type { PtyKind } from '../../backends/shared/probes.ts';
+import type { Backend } from '../../core/backend.ts';
 import { toOnptsError, type OnptsError, type RouteName } from '../../core/errors.ts';
+import type { Host } from '../../core/host.ts';
 import { ProcessTree } from '../../core/occupants.ts';
 import type { BlindSpot } from '../../core/policy.ts';
 import { describeBlindSpots } from '../../core/refusals.ts';
+import type { EmulatorName } from '../../emulators/emulator.ts';
 import { routesFor } from '../../routes/chooser.ts';
 import { startHelper } from '../../routes/helper/start-helper.ts';
 import { noRouteError } from '../../routes/no-route.ts';
@@ -10,28 +13,32 @@ import { isObstacle } from '../../routes/route.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
 import { fromError, passed, type Check } from './check.ts';
-import { readerInTmux, readerOnPty } from './echo-process.ts';
+import { isInstalled, readerInEmulator, readerOnPty, type EchoProcess } from './echo-process.ts';
 import { checkRelease } from './helper-checks.ts';
 import { prove, type Proof } from './proof.ts';
+import { checkScreens } from './screen-checks.ts';
 
 type RouteResult = { route: RouteName } & (
   { proof: Proof; error?: undefined } | { proof?: undefined; error: OnptsError }
 );
 
-const REACH: Record<RouteName, string> = {
+const REACH: Record<RouteName | EmulatorName, string> = {
   root: 'every terminal',
   helper: 'all of your terminals',
   sudo: "all of this login's terminals",
   master: 'terminals whose emulator you may debug',
   tmux: 'the panes of your own tmux servers',
+  kitty: 'the windows of your own kittys that have a socket',
+  neovim: 'the terminals inside your own neovims',
 };
+const PRIVILEGED: RouteName[] = ['root', 'helper', 'sudo'];
 const WITHOUT_ROOT = 'Without root, the policy cannot see a process of another user that only holds a terminal open.';
 
 /** Tries each route that can apply here. The proof that counts is by the first one that is available, as for a send. */
 export async function checkRoutes(machine: Machine, kinds: PtyKind[], options: CommonOptions): Promise<Check[]> {
   const { backend, host } = machine;
   const attempt = (route: RouteName, kind: PtyKind | undefined): Promise<RouteResult> =>
-    (route === 'tmux' || !kind ? readerInTmux(host) : readerOnPty(host, kind))
+    startReader(host, route, kind)
       .then((reader) => prove(machine, reader, route, options))
       .then(
         (proof) => ({ route, proof }),
@@ -40,10 +47,10 @@ export async function checkRoutes(machine: Machine, kinds: PtyKind[], options: C
 
   const trials: RouteResult[] = [];
   for (const route of routesFor(await machine.accessTo([]))) {
-    if (route !== 'master' || backend.masterWriter) trials.push(await attempt(route, kinds[0]));
+    if (await isWorthTrying(backend, route)) trials.push(await attempt(route, kinds[0]));
   }
   const taken = trials.find(({ error }) => !error || !isObstacle(error));
-  const privileged = trials.filter(({ route }) => route !== 'master' && route !== 'tmux');
+  const privileged = trials.filter(({ route }) => PRIVILEGED.includes(route));
   const hasPrivilege = taken !== undefined && privileged.includes(taken);
   const unseen = await blindSpots(machine, taken?.proof);
 
@@ -60,6 +67,7 @@ export async function checkRoutes(machine: Machine, kinds: PtyKind[], options: C
         ? { ...fromError(`route ${route}`, 'warning', error), remedy: null }
         : passed(`route ${route}`, `proved; it reaches ${REACH[route]}`),
     ),
+    ...(await checkScreens(machine, options)),
   ];
   if (!taken) return [...checks, { name: 'proof', status: 'failed', detail: 'no route is available', remedy: null }];
 
@@ -69,6 +77,18 @@ export async function checkRoutes(machine: Machine, kinds: PtyKind[], options: C
     checks.push(proof ? passed(name, proof.detail) : fromError(name, kind.required ? 'failed' : 'warning', error));
   }
   return checks;
+}
+
+/** kitty cannot be tried without opening a window on the user's desktop. The check of screens asks those that run. */
+async function isWorthTrying(backend: Backend, route: RouteName | EmulatorName): Promise<boolean> {
+  if (route === 'master') return backend.masterWriter !== undefined;
+  if (route === 'neovim') return backend.describeServer !== undefined && (await isInstalled(backend.host, route));
+  return route !== 'kitty';
+}
+
+function startReader(host: Host, route: RouteName | EmulatorName, kind: PtyKind | undefined): Promise<EchoProcess> {
+  if (route === 'tmux' || route === 'neovim') return readerInEmulator(host, route);
+  return kind ? readerOnPty(host, kind) : readerInEmulator(host, 'tmux');
 }
 
 function warning(name: string, detail: string): Check {

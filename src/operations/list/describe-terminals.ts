@@ -3,9 +3,11 @@ import type { ProcessTable, Terminal } from '../../core/backend.ts';
 import type { Chunk, Delivered } from '../../core/delivery/sender.ts';
 import { OnptsError, type RouteName } from '../../core/errors.ts';
 import { inspect, type Access } from '../../core/inspection.ts';
+import { ProcessTree } from '../../core/occupants.ts';
 import type { Verdict } from '../../core/policy.ts';
 import { reasonOf } from '../../core/refusals.ts';
 import { listedState, survey, type Activity } from '../../core/survey.ts';
+import { Panes } from '../../emulators/panes.ts';
 import { Chooser } from '../../routes/chooser.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
@@ -15,27 +17,44 @@ export interface TerminalReport {
   info: TerminalInfo;
   activity: Activity;
   verdict: Verdict;
+  /** Why the caller's own emulator cannot be read. */
+  screenProblem?: OnptsError;
 }
 
-/** What `list` and `show` say of these terminals. */
+/** One emulator that hangs should not hold up the list of all terminals for long. */
+const EMULATOR_MS = 1000;
+
+/** What `list` and `show` say of these terminals. Unless `tellsScreens`, no emulator is asked for its screens. */
 export async function describeTerminals(
   machine: Machine,
   access: Access,
   terminals: Terminal[],
   options: CommonOptions,
   scan: ProcessTable | Promise<ProcessTable>,
+  tellsScreens = true,
 ): Promise<TerminalReport[]> {
   const { backend, host } = machine;
   const owners = terminals.map(({ ownerUid }) => ownerUid);
   const [table, nameOf] = await Promise.all([scan, userNames(host, owners)]);
-  const [activities, localVerdicts] = await Promise.all([
+  const tree = new ProcessTree(table.entries);
+  const panes = new Panes(access, { signal: options.signal, timeoutMs: options.timeoutMs ?? EMULATOR_MS });
+  const judging = inspect(access, terminals, table);
+  const [activities, localVerdicts, dryRuns, screens] = await Promise.all([
     survey(backend, terminals, table),
-    inspect(access, terminals, table),
+    judging,
+    judging.then((verdicts) =>
+      dryRun(
+        machine,
+        access,
+        terminals.filter(({ name }) => verdicts.get(name)?.allowed),
+        options,
+      ),
+    ),
+    Promise.all(tellsScreens ? terminals.map((terminal) => panes.examine(terminal, tree)) : []),
   ]);
-  const allowed = terminals.filter(({ name }) => localVerdicts.get(name)?.allowed);
-  const dryRuns = await dryRun(machine, access, allowed, options);
 
-  return activities.map((activity) => {
+  return activities.map((activity, index) => {
+    const { emulator = null, problem: screenProblem } = screens[index] ?? {};
     const { name, path, ownerUid, lastInput } = activity.terminal;
     const { route = null, refusal, blindSpots } = dryRuns.get(name) ?? {};
     const localVerdict = localVerdicts.get(name) ?? { allowed: false, refusal: { rule: 'no-process' } };
@@ -59,8 +78,9 @@ export async function describeTerminals(
       allowed: verdict.allowed,
       reason: verdict.allowed ? null : reasonOf(verdict.refusal),
       route,
+      screen: emulator,
     };
-    return { info, activity, verdict };
+    return { info, activity, verdict, screenProblem };
   });
 }
 

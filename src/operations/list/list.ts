@@ -13,15 +13,18 @@ export async function list(options: ListOptions & Reach = {}): Promise<TerminalI
   return (await terminalReports(options, true)).map(({ info }) => info);
 }
 
-/** The same with the verdicts as data. Unless `tellsEmpty`, a terminal with no session passes for empty. */
-export async function terminalReports(options: ListOptions & Reach, tellsEmpty: boolean): Promise<TerminalReport[]> {
+/**
+ * The same with the verdicts as data. Unless `isWhole`, it spares what the table does not show: a terminal with no session
+ * passes for empty, and none has a screen.
+ */
+export async function terminalReports(options: ListOptions & Reach, isWhole: boolean): Promise<TerminalReport[]> {
   if (typeof options !== 'object') throw usageError('list takes an object of options, as in list({ target: "idle" }).');
   const target = options.target === undefined ? undefined : parseTarget(String(options.target));
 
   const outcomes = await onEachMachine(options, async (machine, local) => {
     const { access, terminals } = await find(machine, target, local);
-    const scan = scanEnough(machine, access, terminals, tellsEmpty);
-    return describeTerminals(machine, access, terminals.sort(compareNames), local, scan);
+    const scan = scanEnough(machine, access, terminals, isWhole);
+    return describeTerminals(machine, access, terminals.sort(compareNames), local, scan, isWhole);
   });
   throwIfAborted(options.signal);
 

@@ -16,6 +16,8 @@ export interface TerminalDetails extends TerminalInfo {
   unreadBytes: number | null;
   /** Null also where the system does not tell. */
   outputStopped: boolean | null;
+  /** Why the caller's own tmux, kitty or neovim cannot be read, if the terminal is in one. */
+  screenProblem: string | null;
   processes: ProcessInfo[];
   /** Processes that hide their descriptors even from root, and that the policy does not count. */
   blindSpots: BlindSpot[];
@@ -53,7 +55,7 @@ export async function show(
       throw usageError(`show takes one terminal, and this target is ${names.join(', ')}. Name one of them.`);
     }
 
-    const { info, activity, verdict } = only;
+    const { info, activity, verdict, screenProblem } = only;
     const culprit = !verdict.allowed && 'pid' in verdict.refusal ? verdict.refusal.pid : undefined;
     const { entries } = table;
     const tree = new ProcessTree(entries);
@@ -99,6 +101,7 @@ export async function show(
       modes,
       unreadBytes: queue?.unread ?? null,
       outputStopped: queue?.outputStopped ?? null,
+      screenProblem: screenProblem?.message ?? null,
       processes,
       blindSpots,
     };

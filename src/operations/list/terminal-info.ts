@@ -1,4 +1,5 @@
 import type { RouteName } from '../../core/errors.ts';
+import type { EmulatorName } from '../../emulators/emulator.ts';
 
 /** One terminal, as `list` gives it. What is unknown is null. */
 export interface TerminalInfo {
@@ -23,4 +24,6 @@ export interface TerminalInfo {
   reason: string | null;
   /** The route that a send would take. Null if it is refused, or if none serves the terminal. */
   route: RouteName | null;
+  /** The emulator from which `read` gets its screen. Null if there is none to read. */
+  screen: EmulatorName | null;
 }
