@@ -12,6 +12,8 @@ export interface SystemTraits {
   rootDirectoryOf?(pid: number): string;
   /** Whether `Processes.openFiles` still names a file after it has been removed. */
   namesRemovedFiles: boolean;
+  /** Whether a FIFO that was opened without a writer stays silent under poll until one has come and gone. */
+  fifoAwaitsWriter: boolean;
   /** Whether the helper can be installed, which takes Node. */
   supportsHelper: boolean;
   /** Whether syslog takes the helper's records at a Unix socket, and not only through logger. */

@@ -15,21 +15,24 @@ export function hostFor(kernel, self, name) {
       if (!kernel.processes.has(self.pid)) throw new OnptsError('HOST_UNREACHABLE', 'Lost the connection: it closed.');
       return work(...args);
     };
-  const call = (work) => whileAlive((...args) => attempt(() => work(...args)));
+  /** One system call, which a test may make fail. */
+  const systemCall = (name, subject, work) => attempt(() => (kernel.beforeCall?.(name, subject), work()));
+  const call = (name, work) => whileAlive((...args) => systemCall(name, args[0], () => work(...args)));
 
-  function atPaths(patterns, visit) {
+  function atPaths(name, patterns, visit) {
     return patterns.flatMap((pattern) => {
       const split = pattern.indexOf('\0');
-      if (split < 0) return [{ path: pattern, ...attempt(() => visit(pattern)) }];
+      if (split < 0) return [{ path: pattern, ...systemCall(name, pattern, () => visit(pattern)) }];
       const [start, rest] = [pattern.slice(0, split), pattern.slice(split + 1)];
-      const { value, errno } = attempt(() => kernel.numberedEntries(start, self));
+      const { value, errno } = systemCall('readdir', start, () => kernel.numberedEntries(start, self));
       const paths = value?.map((entry) => start + entry + rest);
-      return errno ? [{ path: start, errno }] : atPaths(paths, visit);
+      return errno ? [{ path: start, errno }] : atPaths(name, paths, visit);
     });
   }
 
   function status(path) {
-    if (path in DIRECTORY_MODES) return { filesystem: 1, inode: 2, mode: DIRECTORY_MODES[path], uid: 0, device: 0 };
+    const uid = path === '/tmp' ? kernel.systemUid : 0;
+    if (path in DIRECTORY_MODES) return { filesystem: 1, inode: 2, mode: DIRECTORY_MODES[path], uid, device: 0 };
     return kernel.files.get(path)?.status ?? kernel.stat(path, self);
   }
 
@@ -45,34 +48,35 @@ export function hostFor(kernel, self, name) {
     name,
     facts: { ...kernel.facts, pid: self.pid, uid, gid, groups: self.groups, route: name ? 'ssh agent' : 'local agent' },
     readFiles: whileAlive((patterns) =>
-      atPaths(patterns, (path) => kernel.files.get(path)?.bytes ?? kernel.read(path, self)),
+      atPaths('read', patterns, (path) => kernel.files.get(path)?.bytes ?? kernel.read(path, self)),
     ),
-    readLinks: whileAlive((patterns) => atPaths(patterns, (path) => kernel.readLink(path, self))),
+    readLinks: whileAlive((patterns) => atPaths('readlink', patterns, (path) => kernel.readLink(path, self))),
     stat: whileAlive((patterns, { devicesOnly } = {}) =>
-      atPaths(patterns, status).filter(({ value }) => !devicesOnly || !value || value.mode >> 12 === 2),
+      atPaths('stat', patterns, status).filter(({ value }) => !devicesOnly || !value || value.mode >> 12 === 2),
     ),
-    listDirectory: call((directory) =>
+    listDirectory: call('readdir', (directory) =>
       [...kernel.files.keys(), ...kernel.nodes()]
         .filter((path) => path.slice(0, path.lastIndexOf('/')) === directory)
         .map((path) => path.slice(directory.length + 1)),
     ),
-    realPath: call((path) => (status(path), path)),
-    remove: call((path) => kernel.remove(path, self) ?? null),
-    open: call((path, flags) => (table.set(lastFd + 1, kernel.open(path, flags, self)), ++lastFd)),
-    fstat: call((fd) => at(fd).file?.status ?? kernel.statusOf(at(fd).pty, at(fd).isMaster)),
+    realPath: call('realpath', (path) => (status(path), path)),
+    remove: call('unlink', (path) => kernel.remove(path, self) ?? null),
+    open: call('open', (path, flags) => (table.set(lastFd + 1, kernel.open(path, flags, self)), ++lastFd)),
+    fstat: call('fstat', (fd) => at(fd).file?.status ?? kernel.statusOf(at(fd).pty, at(fd).isMaster)),
     // Perl's flock is an fcntl lock here, which a device does not take.
-    tryLock: call((fd) => ((at(fd).file ?? fail('EINVAL')).lockedBy ??= self) === self),
-    ioctl: call(ioctl),
+    tryLock: call('fcntl', (fd) => ((at(fd).file ?? fail('EINVAL')).lockedBy ??= self) === self),
+    ioctl: call('ioctl', ioctl),
     ioctlEachByte: whileAlive((fd, request, bytes) => {
       for (const [count, byte] of bytes.entries()) {
-        const { errno } = attempt(() => ioctl(fd, request, Buffer.of(byte)));
+        const { errno } = systemCall('TIOCSTI', count, () => ioctl(fd, request, Buffer.of(byte)));
         if (errno) return { count, errno };
       }
       return { count: bytes.length };
     }),
     close: whileAlive((fd) => void (kernel.close(table.get(fd)), table.delete(fd))),
     run: whileAlive((argv, { env = {}, input } = {}) => {
-      const { status = 0, stdout = '', stderr = '' } = runProgram(kernel, self, argv, { env, input });
+      const { value, errno } = systemCall('exec', argv.join(' '), () => runProgram(kernel, self, argv, { env, input }));
+      const { status = 0, stdout = '', stderr = '' } = value ?? { status: 1, stderr: `${argv[0]}: ${errno}` };
       return { status, stdout: Buffer.from(stdout), stderr };
     }),
     start: (argv) => startProgram(kernel, self, argv),

@@ -47,6 +47,9 @@ class Tty extends Line {
 }
 
 export class Hpux extends Kernel {
+  /** bin */
+  systemUid = 2;
+
   constructor(options) {
     super();
     Object.assign(this, DEFAULTS, options);

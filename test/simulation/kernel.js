@@ -22,7 +22,11 @@ export class Kernel {
   /** Every ioctl and open that reached a pty, as { pty, request } and { pty, flags }. */
   calls = [];
   descriptors = new Set();
-  #lastPid = 100;
+  /** Called with the name and subject of each system call. It may `fail` it. */
+  beforeCall;
+  /** Who owns /tmp. */
+  systemUid = 0;
+  lastPid = 100;
   #lastInode = 1000;
 
   constructor() {
@@ -34,8 +38,8 @@ export class Kernel {
    * terminal's session, or leads it if there is none. Any other leads a session of its own.
    */
   spawn({ user = 'root', terminal = null, ...given }) {
-    const { uid, gid, groups } = ACCOUNTS[user];
-    const pid = given.pid ?? ++this.#lastPid;
+    const { uid, gid, groups } = this.accounts[user];
+    const pid = given.pid ?? ++this.lastPid;
     if (terminal) terminal.foregroundGroup ??= terminal.session = pid;
     const entry = {
       ...{ pid, parent: 1, group: pid, session: terminal?.session ?? pid, terminal },

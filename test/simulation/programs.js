@@ -1,7 +1,7 @@
 // The programs that onpts runs on a simulated machine. Scripts are known by their arguments, and not interpreted.
 import { AsyncQueue } from '../../src/core/async-queue.ts';
 import { attempt } from './errno.js';
-import { startTmux, tmuxClient } from './tmux.js';
+import { startTmux, startTmuxClient, tmuxClient } from './tmux.js';
 
 const PROGRAMS = {
   tmux: tmuxClient,
@@ -62,11 +62,12 @@ export function runProgram(kernel, parent, [command, ...args], { env, input }) {
 }
 
 /**
- * The one program that can be started: doctor's reader. It leads a new session, takes the slave in its last argument
+ * Besides a tmux client, only doctor's reader can be started. It leads a new session, takes the slave in its last argument
  * as its terminal unless a session has it, prints its pid, and at a word from its input copies what it reads. If that
  * argument is a script that starts tmux, the reader is in the pane of a new server.
  */
 export function startProgram(kernel, { pid, uids, gids, groups }, argv) {
+  if (argv[0] === 'tmux') return startTmuxClient(kernel, uids, argv.slice(1));
   const output = new AsyncQueue();
   const ids = { uids, gids, groups };
   const server = argv.at(-1).includes('new-session') && startTmux(kernel, ids, `/tmp/onpts-doctor.${pid}/socket`);

@@ -9,6 +9,7 @@ export const SYSTEM: SystemTraits = {
   systemUids: [0, BIN_UID],
   temporaryDirectories: ['/tmp', '/var/tmp'],
   namesRemovedFiles: false,
+  fifoAwaitsWriter: false,
   // Node has no port to HP-UX.
   supportsHelper: false,
   hasSyslogSocket: false,

@@ -7,6 +7,7 @@ export const SYSTEM: SystemTraits = {
   temporaryDirectories: ['/tmp', '/var/tmp'],
   // There is no rootDirectoryOf: a path through /proc/PID/root stays tied to the process, and fails once it exits.
   namesRemovedFiles: false,
+  fifoAwaitsWriter: false,
   supportsHelper: true,
   // /dev/log is a STREAMS device.
   hasSyslogSocket: false,

@@ -7,6 +7,7 @@ export const SYSTEM: SystemTraits = {
   temporaryDirectories: ['/tmp', '/var/tmp', '/dev/shm'],
   rootDirectoryOf: (pid) => `/proc/${pid}/root`,
   namesRemovedFiles: true,
+  fifoAwaitsWriter: true,
   supportsHelper: true,
   hasSyslogSocket: true,
   accountStatusCommand: 'chage -l',

@@ -1,7 +1,8 @@
-import { isSameIdentity, type Injector, type Terminal, type TypingBackend } from '../../core/backend.ts';
+import type { Injector, Terminal, TypingBackend } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
-import { hangupError, OnptsError } from '../../core/errors.ts';
+import { OnptsError } from '../../core/errors.ts';
 import type { AtPath, FileStatus } from '../../core/host.ts';
+import { assertNotHungUp } from '../../core/identity.ts';
 import { sleep } from '../../core/time.ts';
 import { Claim } from './claims.ts';
 import { LockFile } from './lock-file.ts';
@@ -45,11 +46,6 @@ export function systemVInjector(
 ): Pick<Injector, 'open' | 'peek'> {
   const markAsSender = senderMarker(host, dialect.createFlags);
 
-  async function assertSameSession({ name, identity }: Terminal): Promise<void> {
-    const current = await naming.find(name);
-    if (!current || !isSameIdentity(current.identity, identity)) throw hangupError(name);
-  }
-
   /** An open fails for a moment while another open, close or push is under way. */
   async function openSlave(terminal: Terminal): Promise<Slave> {
     for (let attempt = 1; ; attempt++) {
@@ -90,9 +86,13 @@ export function systemVInjector(
           tryLock: async () => (!lock || (await lock.tryLock())) && claim.tryToHold(),
           holder: async () => (await claim.rivals())[0]?.pid ?? null,
         });
-        await Promise.all([assertSameSession(terminal), markAsSender(terminal.ownerUid)]);
+        await Promise.all([assertNotHungUp(naming, terminal), markAsSender(terminal.ownerUid)]);
         const opened = (slave = await openSlave(terminal));
-        await Promise.all([opened.verify(), assertSameSession(terminal), dialect.assertTypable(opened.fd, terminal)]);
+        await Promise.all([
+          opened.verify(),
+          assertNotHungUp(naming, terminal),
+          dialect.assertTypable(opened.fd, terminal),
+        ]);
         return {
           look: () => opened.look(),
           type: async (bytes) => opened.type(await request(), bytes),
