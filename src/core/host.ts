@@ -42,9 +42,30 @@ export interface Host {
   /** Runs a program to its end, with no shell. A program that cannot be started has status 127. */
   run(argv: string[], options?: ProgramOptions): Promise<ProgramResult>;
   /** Starts a program in a session of its own, with no shell. */
-  start(argv: string[]): Channel;
+  start(argv: string[], options?: Pick<ProgramOptions, 'env'>): Channel;
 
+  /** Closes whatever `open` gave that is still open. */
   disconnect(): Promise<void>;
+
+  // The helper has no use for the rest, so its host leaves them out.
+
+  /**
+   * A Unix stream socket. A leading `@` means Linux's abstract namespace. It can be written to at once, and `end` closes
+   * that direction alone. After a failure the output ends, and the diagnostics are the errno's name.
+   */
+  connect?(path: string): Channel;
+  /**
+   * `ioctlEachByte` for several bursts, on hosts where a call costs a round trip. It goes on to the next burst only if
+   * within about 20 ms nothing is left to read, and `getModes` still gives `modes`.
+   */
+  ioctlBursts?(
+    fd: number,
+    requests: { type: number; countUnread: number; getModes: number },
+    modes: Buffer,
+    bursts: Uint8Array[],
+  ): Promise<{ count: number; errno?: string }>;
+  /** An ordinary user's own environment, to pass as `env` to a program that needs it. Root has none. */
+  readonly environment?: Record<string, string>;
 }
 
 /** In a pattern, stands for each entry of that directory whose name is a number. No real path holds a NUL. */
@@ -77,6 +98,8 @@ export interface FileStatus {
   inode: number;
   mode: number;
   uid: number;
+  /** `st_nlink` */
+  links?: number;
   /** `st_rdev` */
   device: number;
   /** Seconds since the epoch. */

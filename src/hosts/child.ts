@@ -11,6 +11,8 @@ export const NOT_STARTED = 127;
 export interface Child extends Channel {
   readonly status: Promise<number>;
   kill(): void;
+  /** Lets this process exit without waiting for the child. */
+  unref(): void;
 }
 
 /** With `ownSession`, keyboard signals do not reach the child, so that it can be stopped in good order. */
@@ -48,6 +50,7 @@ export function startChild([command = '', ...args]: string[], env: NodeJS.Proces
       await status;
     })(),
     diagnostics: () => diagnostics,
+    unref: () => [child, ...child.stdio.slice(1)].forEach((handle) => (handle as { unref(): void }).unref()),
     kill: () => {
       child.kill();
       for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();

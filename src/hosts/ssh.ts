@@ -1,24 +1,45 @@
 import type { WaitOptions } from '../core/delivery/sender.ts';
-import type { Host } from '../core/host.ts';
+import type { Channel, Host } from '../core/host.ts';
+import { watch } from '../core/time.ts';
 import { agentHost, START_PERL } from './agent/agent-host.ts';
+import { EXTENSION } from './agent/extension.ts';
+import { withoutLoginNoise } from './agent/login-noise.ts';
 import { startChild } from './child.ts';
 
 const SILENCE_MS = 15_000;
+
+interface ConnectOptions extends WaitOptions {
+  /** Takes the place of `timeoutMs` until the agent has greeted. */
+  connectTimeoutMs?: number;
+}
 
 /**
  * Another machine, over one ssh connection. The destination is one argument after `--`, and the
  * remote command is a constant that sh, csh and fish all read alike: nothing of the user's reaches a shell.
  */
-export function sshHost(destination: string, { timeoutMs, signal }: WaitOptions): Promise<Host> {
+export async function sshHost(destination: string, options: ConnectOptions): Promise<Host> {
   const custom = process.env.ONPTS_SSH;
   const ssh = custom ? ['/bin/sh', '-c', `${custom} "$@"`, 'ssh'] : ['ssh'];
   // In a session of its own ssh cannot prompt, and survives Ctrl-C long enough for the count to come back.
   const child = startChild([...ssh, '-T', '--', destination, `/bin/sh -c '${START_PERL}'`], process.env, true);
-  return agentHost(destination, child, { silenceMs: timeoutMs ?? SILENCE_MS, signal });
+  const host = await remoteHost(destination, child, options);
+  return { ...host, disconnect: () => (child.unref(), host.disconnect()) };
 }
 
 /** The same machine as root, through the connection that is already there. Null if sudo wants a password or refuses. */
 export function sudoHost(host: Host, { timeoutMs, signal }: WaitOptions): Promise<Host | null> {
   const channel = host.start(['sudo', '-n', '/bin/sh', '-c', START_PERL]);
-  return agentHost(host.name, channel, { silenceMs: timeoutMs ?? SILENCE_MS, signal }).catch(() => null);
+  return remoteHost(host.name, channel, { timeoutMs, signal }).catch(() => null);
+}
+
+async function remoteHost(name: string | null, channel: Channel, options: ConnectOptions): Promise<Host> {
+  const { timeoutMs: silenceMs = SILENCE_MS, connectTimeoutMs: greetingMs, signal } = options;
+  const connecting = agentHost(name, withoutLoginNoise(channel), { silenceMs, greetingMs, extension: EXTENSION });
+  await watch(connecting)(Infinity, signal).catch((error: unknown) => {
+    channel.kill?.();
+    throw error;
+  });
+  const host = await connecting;
+  // The agent leaves when its input ends. To see it go would cost a round trip.
+  return { ...host, disconnect: () => Promise.resolve(void host.disconnect()) };
 }

@@ -2,39 +2,41 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { encodeMessage, MessageReader } from '../../src/hosts/agent/wire.ts';
+import { afterMark, MARK } from '../../src/hosts/agent/login-noise.ts';
+import { encodeMessage, readMessages } from '../../src/hosts/agent/wire.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { afterTest } from '../support/cleanup.js';
 import { inChunks } from '../support/payload.js';
 import { PROJECT, scratchDirectory } from '../support/sandbox.js';
 
-const GREETING = Buffer.from('\0onpts agent\0');
 const bytes = fc.uint8Array({ size: 'medium' }).map((value) => Buffer.from(value));
 const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
 
+async function messagesIn(chunks) {
+  const messages = [];
+  for await (const some of readMessages(afterMark(chunks))) messages.push(...some);
+  return messages;
+}
+
 describe("the agent's framing", () => {
-  it('carries any messages after any noise, however they are cut', () => {
-    fc.assert(
-      fc.property(bytes, fc.array(fc.array(bytes)), cuts, (noise, messages, sizes) => {
-        const reader = new MessageReader();
-        const stream = Buffer.concat([noise, GREETING, ...messages.map(encodeMessage)]);
-        assert.deepEqual(
-          inChunks(stream, sizes).flatMap((chunk) => reader.push(chunk)),
-          messages,
-        );
+  it('carries any messages after any noise, however they are cut', async () => {
+    await fc.assert(
+      fc.asyncProperty(bytes, fc.array(fc.array(bytes)), cuts, async (noise, messages, sizes) => {
+        const stream = Buffer.concat([noise, MARK, ...messages.map(encodeMessage)]);
+        assert.deepEqual(await messagesIn(inChunks(stream, sizes)), messages);
       }),
     );
   });
 
-  it('takes arbitrary bytes for messages only if they encode back to the same', () => {
+  it('takes arbitrary bytes for messages only if they encode back to the same', async () => {
     const nearlyFramed = fc
       .array(fc.constantFrom(0, 0, 0, 0, 1, 4, 5, 8, 255), { size: 'medium' })
       .map((value) => Buffer.from(value));
-    fc.assert(
-      fc.property(nearlyFramed, (stream) => {
+    await fc.assert(
+      fc.asyncProperty(nearlyFramed, async (stream) => {
         let messages;
         try {
-          messages = new MessageReader().push(Buffer.concat([GREETING, stream]));
+          messages = await messagesIn([MARK, stream]);
         } catch (error) {
           return assert.match(error.message, /exceeds the limit|cut short/);
         }
@@ -72,7 +74,8 @@ describe('the Perl agent', () => {
   });
 
   it('uses nothing that Perl 5.6 or a cut-down Perl lacks', () => {
-    const code = readFileSync(`${PROJECT}/src/hosts/agent/agent.pl`, 'utf8').replace(/^#.*/gm, '');
+    const read = (name) => readFileSync(`${PROJECT}/src/hosts/agent/${name}.pl`, 'utf8');
+    const code = (read('agent') + read('extension')).replace(/(^| )# .*/gm, '');
     assert.deepEqual(code.match(/(?<=^use )\w+/gm), ['strict', 'Cwd', 'Errno', 'Fcntl', 'POSIX']);
     assert.doesNotMatch(code, / \/\/=? |\b(say|state|given)\b|pack\(?\s*'[^']*[qQ<>]/);
   });

@@ -1,19 +1,50 @@
-import type { AtPath, Channel, FileStatus, Host, HostFacts, Outcome, ProgramResult } from '../../core/host.ts';
+import type {
+  AtPath,
+  Channel,
+  FileStatus,
+  Host,
+  HostFacts,
+  Outcome,
+  ProgramOptions,
+  ProgramResult,
+} from '../../core/host.ts';
 import { decodeBytes, printable } from '../../core/text.ts';
 import { SYSTEM_ENV, SYSTEM_PATH } from '../child.ts';
 import agentProgram from './agent.pl';
-import { AgentConnection, type ConnectionOptions } from './connection.ts';
+import { AgentConnection, type RemoteProgram } from './connection.ts';
 import type { Field } from './wire.ts';
 
 /** Perl reads its program from standard input up to `__END__`, and the requests follow. */
-export const START_PERL = `PATH=${SYSTEM_PATH}; LC_ALL=C; export PATH LC_ALL; exec perl`;
+export const START_PERL = `LOGIN_LC_ALL=$LC_ALL; PATH=${SYSTEM_PATH}; LC_ALL=C; export PATH LC_ALL LOGIN_LC_ALL; exec perl`;
 
 const MOST_PROGRAM_OUTPUT = 128 * 1024 * 1024;
 
+export interface AgentOptions {
+  /** How long the agent may stay silent while it owes an answer. */
+  silenceMs: number;
+  /** The same for its greeting, if that differs. */
+  greetingMs?: number;
+  extension?: Extension;
+}
+
+/** Calls that the helper does without. They are kept apart, so that less code runs as root there. */
+export interface Extension {
+  /** Perl that follows agent.pl. */
+  program: string;
+  members(agent: {
+    connection: AgentConnection;
+    facts: HostFacts;
+    /** What that program has added to the agent's greeting. */
+    greeting: Buffer[];
+    /** Makes a call that types at most `length` bytes, and checks its count. */
+    callToType: (request: Field[], length: number) => Promise<{ count: number; errno?: string }>;
+  }): Partial<Host>;
+}
+
 /** A machine reached through the Perl agent. `channel` leads to a `sh -c START_PERL`. What it answers is untrusted. */
-export async function agentHost(name: string | null, channel: Channel, options: ConnectionOptions): Promise<Host> {
-  channel.write(Buffer.from(agentProgram));
-  const connection = new AgentConnection(channel, options);
+export async function agentHost(name: string | null, channel: Channel, options: AgentOptions): Promise<Host> {
+  channel.write(Buffer.from(`${agentProgram}${options.extension?.program ?? ''}serve();\n__END__\n`));
+  const connection = new AgentConnection(channel, options.silenceMs, options.greetingMs);
 
   function integer(field: Buffer | string | undefined): number {
     const text = field?.toString() ?? '';
@@ -42,14 +73,28 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     );
   }
 
-  function fileStatus(field: Buffer): FileStatus {
-    const numbers = field.toString().split(' ');
-    const at = (index: number): number => integer(numbers[index]);
-    return { filesystem: at(0), inode: at(1), mode: at(2), uid: at(3), device: at(4), accessed: at(5), changed: at(6) };
+  async function callToType(request: Field[], length: number): Promise<{ count: number; errno?: string }> {
+    const reply = await connection.call(...request);
+    const count = integer(reply[1]);
+    if (count > length) throw connection.reject('it counts more bytes than were sent');
+    return { count, errno: outcome(reply, () => null).errno };
   }
 
-  async function run(argv: string[], env: Record<string, string>, input: string | Uint8Array): Promise<ProgramResult> {
-    const program = connection.start(argv, env, false);
+  function fileStatus(field: Buffer): FileStatus {
+    const numbers = field.toString().split(' ');
+    const next = (): number => integer(numbers.shift());
+    const [filesystem, inode, mode, links, uid, device] = [next(), next(), next(), next(), next(), next()];
+    return { filesystem, inode, mode, links, uid, device, accessed: next(), changed: next() };
+  }
+
+  function start(argv: string[], env: Record<string, string> | undefined, ownSession: boolean): RemoteProgram {
+    const settings = Object.entries({ ...SYSTEM_ENV, ...env }).map(([name, value]) => `${name}=${value}`);
+    return connection.open('start', [Number(ownSession), settings.length, ...settings, ...argv], !ownSession);
+  }
+
+  async function run(argv: string[], { env, input = '', signal }: ProgramOptions = {}): Promise<ProgramResult> {
+    const program = start(argv, env, false);
+    signal?.addEventListener('abort', () => program.kill());
     program.write(Buffer.from(input));
     program.end();
     const chunks: Buffer[] = [];
@@ -62,7 +107,7 @@ export async function agentHost(name: string | null, channel: Channel, options: 
     return { status: await program.status, stdout: Buffer.concat(chunks), stderr: program.diagnostics() };
   }
 
-  const [system, release, machine, littleEndian, pointerBytes, pid, uid, gids] = await connection.greeting;
+  const [system, release, machine, littleEndian, pointerBytes, pid, uid, gids, ...greeting] = await connection.greeting;
   const groups = gids?.toString().split(' ') ?? [];
   const word = (field: Buffer | undefined): string => printable(field?.toString().slice(0, 80) ?? '');
   const facts: HostFacts = {
@@ -109,18 +154,14 @@ export async function agentHost(name: string | null, channel: Channel, options: 
           return { returned: integer(returned), data };
         },
       ),
-    ioctlEachByte: async (fd, request, bytes) => {
-      const reply = await connection.call('ioctlEachByte', fd, request, bytes);
-      const count = integer(reply[1]);
-      if (count > bytes.length) throw connection.reject('it counts more bytes than were sent');
-      return { count, errno: outcome(reply, () => null).errno };
-    },
+    ioctlEachByte: (fd, request, bytes) => callToType(['ioctlEachByte', fd, request, bytes], bytes.length),
     writeNow: (fd, bytes) => call(['writeNow', fd, bytes], (count) => Math.min(integer(count), bytes.length)),
     systemCall: (...numbers) => call(['systemCall', ...numbers], integer),
     sendDatagram: (path, bytes) => call(['sendDatagram', path, bytes], () => null),
     close: async (fd) => void (await connection.call('close', fd)),
-    run: (argv, how) => run(argv, { ...SYSTEM_ENV, ...how?.env }, how?.input ?? ''),
-    start: (argv) => connection.start(argv, SYSTEM_ENV, true),
+    run,
+    start: (argv, how) => start(argv, how?.env, true),
     disconnect: () => connection.close(),
+    ...options.extension?.members({ connection, facts, greeting, callToType }),
   };
 }

@@ -5,6 +5,8 @@
 # Numbers travel as decimal text. A request is (CALL, ARGUMENT...) and gets the frame
 # ("reply", FIELD...), in order. A program begun with "start" adds frames of its own:
 # ("output", ID, BYTES), ("diagnostics", ID, BYTES) and ("exit", ID, STATUS).
+# The client ends this text with a call of serve().
+BEGIN { @INC = grep { $_ ne '.' } @INC }    # Before 5.26 Perl also looks for modules in the working directory.
 use strict;
 use Cwd ();
 use Errno ();
@@ -41,11 +43,14 @@ sub take_frame {
 
 # An outcome is the errno's name, empty on success, and then the value's fields.
 sub outcome { my $succeeded = shift; return $succeeded ? ('', @_) : (errno_name()) }
-sub status_outcome { return outcome(scalar @_, join ' ', @_[0, 1, 2, 4, 6, 8, 10]) }
+sub status_outcome { return outcome(scalar @_, join ' ', @_[0, 1, 2, 3, 4, 6, 8, 10]) }
 
 sub entries {
     opendir(my $directory, $_[0]) or return undef;
-    return [grep { $_ ne '.' && $_ ne '..' } readdir $directory];
+    # Only errno tells a failure from the end, and only right after the call that returns nothing.
+    my @names;
+    while ($! = 0, defined(my $name = readdir $directory)) { push @names, $name unless $name eq '.' || $name eq '..' }
+    return $! ? undef : \@names;
 }
 
 # A NUL in a pattern stands for each numbered entry. Gives (PATH, ERRNO, VALUE) for each path.
@@ -170,6 +175,7 @@ my %calls = (
     start => sub { start_program(@_); () },
     write => sub { $programs{ $_[0] }{unsent} .= $_[1] if $programs{ $_[0] }; () },
     end   => sub { $programs{ $_[0] }{ending} = 1 if $programs{ $_[0] }; () },
+    kill  => sub { finish($_[0], 'TERM') if $programs{ $_[0] }; () },
 );
 
 sub serve_requests {
@@ -198,32 +204,38 @@ sub relay {
     }
     return if %{ $program->{streams} };
     delete $program->{in};
-    waitpid($program->{pid}, 0);
-    send_fields('exit', $id, $? & 127 ? 128 : $? >> 8);
-    delete $programs{$id};
+    finish($id);
 }
 
-binmode STDIN;
-binmode STDOUT;
-$SIG{PIPE} = 'IGNORE';
-write_all("\0onpts agent\0");
+sub finish {
+    my ($id, $signal) = @_;
+    my $pid = (delete $programs{$id})->{pid};
+    kill $signal, $pid if $pid && $signal;
+    my $has_exited = $pid && waitpid($pid, $signal ? POSIX::WNOHANG() : 0) > 0;
+    send_fields('exit', $id, $has_exited && !($? & 127) ? $? >> 8 : 128);
+}
+
 # HP-UX's uname() fails where the node name has more than 8 bytes. Perl still knows what it was built for.
 my @system = (POSIX::uname())[0, 2, 4];
 @system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown (uname: ' . errno_name() . ')')
     unless $system[0];
-send_fields('reply', @system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)");
+my @greeting = (@system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)");
 
-while (1) {
-    my ($readable, $writable) = ('', '');
-    vec($readable, 0, 1) = 1;
-    for my $program (values %programs) {
-        vec($readable, fileno $_, 1) = 1 for values %{ $program->{streams} };
-        next unless $program->{in};
-        if    (length $program->{unsent}) { vec($writable, fileno $program->{in}, 1) = 1 }
-        elsif ($program->{ending})        { delete $program->{in} }
+sub serve {
+    binmode $_ for *STDIN, *STDOUT;
+    $SIG{PIPE} = 'IGNORE';
+    send_fields('reply', @greeting);
+    while (1) {
+        my ($readable, $writable) = ('', '');
+        vec($readable, 0, 1) = 1;
+        for my $program (values %programs) {
+            vec($readable, fileno $_, 1) = 1 for values %{ $program->{streams} };
+            next unless $program->{in};
+            if    (length $program->{unsent}) { vec($writable, fileno $program->{in}, 1) = 1 }
+            elsif ($program->{ending})        { shutdown(delete $program->{in}, 1) }    # A pipe just closes.
+        }
+        next if select($readable, $writable, undef, undef) <= 0;
+        relay($_, $readable, $writable) for keys %programs;
+        serve_requests() if vec($readable, 0, 1);
     }
-    next if select($readable, $writable, undef, undef) <= 0;
-    relay($_, $readable, $writable) for keys %programs;
-    serve_requests() if vec($readable, 0, 1);
 }
-__END__

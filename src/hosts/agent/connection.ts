@@ -2,18 +2,12 @@ import { AsyncQueue } from '../../core/async-queue.ts';
 import { OnptsError } from '../../core/errors.ts';
 import type { Channel } from '../../core/host.ts';
 import { lastLine, printable } from '../../core/text.ts';
-import { interruption, LONGEST_TIMER_MS, watch } from '../../core/time.ts';
-import { encodeMessage, MessageReader, type Field } from './wire.ts';
-
-export interface ConnectionOptions {
-  /** How long the agent may stay silent while it owes an answer. */
-  silenceMs: number;
-  /** Ends the connection if it aborts before the agent has greeted. */
-  signal?: AbortSignal;
-}
+import { LONGEST_TIMER_MS } from '../../core/time.ts';
+import { encodeMessage, readMessages, type Field } from './wire.ts';
 
 export interface RemoteProgram extends Channel {
   readonly status: Promise<number>;
+  kill(): void;
 }
 
 interface Running {
@@ -22,7 +16,7 @@ interface Running {
   outputBytes: number;
   /** It is run for its result, so its silence counts as the host's. */
   isAwaited: boolean;
-  exit(status: number): void;
+  exit?(status: number): void;
 }
 
 const DIAGNOSTICS_KEPT = 4096;
@@ -34,7 +28,8 @@ export class AgentConnection {
   /** The agent's first message, which it sends unasked. */
   readonly greeting: Promise<Buffer[]>;
   readonly #channel: Channel;
-  readonly #options: ConnectionOptions;
+  readonly #silenceMs: number;
+  readonly #greetingMs: number;
   readonly #waiting: { resolve(fields: Buffer[]): void; reject(error: OnptsError): void }[] = [];
   readonly #programs = new Map<string, Running>();
   readonly #ended: Promise<void>;
@@ -43,13 +38,12 @@ export class AgentConnection {
   #greeted = false;
   #lastProgramId = 0;
 
-  constructor(channel: Channel, options: ConnectionOptions) {
+  constructor(channel: Channel, silenceMs: number, greetingMs = silenceMs) {
     this.#channel = channel;
-    this.#options = options;
+    this.#silenceMs = silenceMs;
+    this.#greetingMs = greetingMs;
     this.greeting = this.#expectReply();
     this.#ended = this.#receive();
-    const { signal } = options;
-    if (signal) watch(this.greeting)(Infinity, signal).catch(() => this.#fail(interruption(signal)));
   }
 
   call(...fields: Field[]): Promise<Buffer[]> {
@@ -58,21 +52,15 @@ export class AgentConnection {
     return this.#expectReply();
   }
 
-  start(argv: string[], env: Record<string, string>, ownSession: boolean): RemoteProgram {
+  /** Makes a call that begins a program or the like, whose streams the agent then relays. */
+  open(call: string, fields: Field[], isAwaited: boolean): RemoteProgram {
     const id = String(++this.#lastProgramId);
-    const running: Running = {
-      output: new AsyncQueue(),
-      diagnostics: '',
-      outputBytes: 0,
-      isAwaited: !ownSession,
-      exit: () => undefined,
-    };
+    const running: Running = { output: new AsyncQueue(), diagnostics: '', outputBytes: 0, isAwaited };
     const status = new Promise<number>((resolve) => (running.exit = resolve));
     this.#programs.set(id, running);
     // A failure shows as the end of the program's output.
     const tell = (...fields: Field[]): void => void this.call(...fields).catch(() => this.#finish(id, 128));
-    const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-    tell('start', id, Number(ownSession), settings.length, ...settings, ...argv);
+    tell(call, id, ...fields);
     return {
       status,
       output: (async function* () {
@@ -83,6 +71,10 @@ export class AgentConnection {
       })(),
       write: (bytes) => tell('write', id, bytes),
       end: () => tell('end', id),
+      kill: () => {
+        running.output.close();
+        if (this.#programs.has(id)) tell('kill', id);
+      },
       diagnostics: () => this.#failure?.message ?? running.diagnostics,
     };
   }
@@ -96,10 +88,13 @@ export class AgentConnection {
     return this.#lose(`its answer makes no sense (${problem})`);
   }
 
-  async close(): Promise<void> {
-    this.#channel.end();
-    await watch(this.#ended)(GOODBYE_MS);
-    this.#lose('it was closed');
+  /** Resolves once the agent has left. Its timer keeps no process alive, so nobody has to wait for that. */
+  close(): Promise<void> {
+    this.#fail('it was closed');
+    return new Promise<void>((resolve) => {
+      void this.#ended.then(resolve);
+      setTimeout(resolve, GOODBYE_MS).unref();
+    }).then(() => this.#channel.kill?.());
   }
 
   #expectReply(): Promise<Buffer[]> {
@@ -113,7 +108,7 @@ export class AgentConnection {
     this.#watchdog = undefined;
     const programs = [...this.#programs.values()];
     if (this.#failure || (this.#waiting.length === 0 && programs.length === 0)) return;
-    const { silenceMs } = this.#options;
+    const silenceMs = this.#greeted ? this.#silenceMs : this.#greetingMs;
     const onSilence = (): void => {
       if (this.#watchdog !== watchdog) return;
       if (this.#waiting.length > 0 || programs.some(({ isAwaited }) => isAwaited))
@@ -127,10 +122,9 @@ export class AgentConnection {
   }
 
   async #receive(): Promise<void> {
-    const reader = new MessageReader();
     try {
-      for await (const chunk of this.#channel.output) {
-        for (const message of reader.push(chunk)) this.#dispatch(message);
+      for await (const messages of readMessages(this.#channel.output)) {
+        for (const message of messages) if (!this.#failure) this.#dispatch(message);
         if (this.#greeted) this.#resetWatchdog();
       }
       this.#lose(lastLine(this.#channel.diagnostics()).replace(/\.$/, '') || 'the connection closed');
@@ -160,23 +154,23 @@ export class AgentConnection {
 
   #finish(id: string, status: number): void {
     this.#programs.get(id)?.output.close();
-    this.#programs.get(id)?.exit(status);
+    this.#programs.get(id)?.exit?.(status);
     this.#programs.delete(id);
   }
 
   #lose(reason: string): OnptsError {
-    return this.#fail(
-      new OnptsError('HOST_UNREACHABLE', `${this.#greeted ? 'Lost the connection' : 'Cannot connect'}: ${reason}.`),
-    );
+    const failure = this.#fail(reason);
+    this.#channel.kill?.();
+    return failure;
   }
 
-  #fail(error: OnptsError): OnptsError {
-    const failure = (this.#failure ??= error);
+  #fail(reason: string): OnptsError {
+    const message = `${this.#greeted ? 'Lost the connection' : 'Cannot connect'}: ${reason}.`;
+    const failure = (this.#failure ??= new OnptsError('HOST_UNREACHABLE', message));
     clearTimeout(this.#watchdog);
     for (const waiting of this.#waiting.splice(0)) waiting.reject(failure);
     for (const id of this.#programs.keys()) this.#finish(id, 128);
     this.#channel.end();
-    this.#channel.kill?.();
     return failure;
   }
 }

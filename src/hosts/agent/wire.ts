@@ -5,8 +5,6 @@ import { encodeBytes } from '../../core/text.ts';
 
 export type Field = string | number | Uint8Array;
 
-const GREETING = Buffer.from('\0onpts agent\0');
-const MOST_NOISE = 1024 * 1024;
 const LARGEST_MESSAGE = 128 * 1024 * 1024;
 
 export function encodeMessage(fields: Field[]): Buffer {
@@ -15,27 +13,10 @@ export function encodeMessage(fields: Field[]): Buffer {
   );
 }
 
-/** Decodes what the agent sends, skipping what login scripts print before its greeting. Throws on anything malformed. */
-export class MessageReader {
-  readonly #frames = new FrameReader(LARGEST_MESSAGE);
-  /** The end of what came before the greeting, or null once that has come. */
-  #noise: Buffer | null = Buffer.alloc(0);
-  #noiseBytes = 0;
-
-  push(chunk: Buffer): Buffer[][] {
-    return this.#frames
-      .push(this.#noise ? this.#skipNoise(Buffer.concat([this.#noise, chunk])) : chunk)
-      .map(splitFields);
-  }
-
-  #skipNoise(bytes: Buffer): Buffer {
-    const at = bytes.indexOf(GREETING);
-    this.#noise = at < 0 ? bytes.subarray(-GREETING.length) : null;
-    if (at >= 0) return bytes.subarray(at + GREETING.length);
-    this.#noiseBytes += bytes.length;
-    if (this.#noiseBytes > MOST_NOISE) throw new Error('it prints without end');
-    return Buffer.alloc(0);
-  }
+/** Decodes what the agent sends. Throws on anything malformed. */
+export async function* readMessages(output: AsyncIterable<Buffer>): AsyncGenerator<Buffer[][]> {
+  const frames = new FrameReader(LARGEST_MESSAGE);
+  for await (const chunk of output) yield frames.push(chunk).map(splitFields);
 }
 
 function splitFields(body: Buffer): Buffer[] {

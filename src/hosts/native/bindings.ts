@@ -12,6 +12,7 @@ export interface Libc {
   systemCall(number: number, first: number, second: number, third: number): number;
   statx(number: number, directory: number, path: string, flags: number, mask: number, result: Uint8Array): number;
   socket(domain: number, type: number, protocol: number): number;
+  connect(fd: number, address: Uint8Array, size: number): number;
   sendto(fd: number, bytes: Uint8Array, length: number, flags: number, address: Uint8Array, size: number): number;
   errno(): number;
   addressOf(buffer: Uint8Array): bigint;
@@ -45,6 +46,7 @@ export function bind(koffi: typeof Koffi, addon: string | undefined): Libc {
     systemCall: lazy('long syscall(long, long, long, long)'),
     statx: lazy('long syscall(long, long, const char *, long, long, void *)'),
     socket: lazy('int socket(int, int, int)'),
+    connect: lazy('int connect(int, void *, unsigned int)'),
     sendto: lazy('long sendto(int, void *, size_t, int, void *, unsigned int)'),
     errno: koffi.errno,
     addressOf: koffi.address,

@@ -66,6 +66,7 @@ export function realPath(path: string): string {
   return decodeBytes(realpathSync.native(systemPath(path), 'buffer'));
 }
 
-export function toFileStatus({ dev, ino, mode, uid, rdev, atimeMs, ctimeMs }: Stats): FileStatus {
-  return { filesystem: dev, inode: ino, mode, uid, device: rdev, accessed: atimeMs / 1000, changed: ctimeMs / 1000 };
+export function toFileStatus(stats: Stats): FileStatus {
+  const { dev: filesystem, ino: inode, mode, uid, nlink: links, rdev: device, atimeMs, ctimeMs } = stats;
+  return { filesystem, inode, mode, uid, links, device, accessed: atimeMs / 1000, changed: ctimeMs / 1000 };
 }

@@ -23,6 +23,29 @@ export function nativeHost(libc: Libc): Host {
   const counted = (value: number): Outcome<number> => (value < 0 ? failure() : { value });
   const done = Promise.resolve.bind(Promise);
 
+  const opened = new Set<number>();
+  /** Closed by `disconnect`. Their numbers may be somebody else's by the time that their users close them. */
+  const dropped = new Set<number>();
+
+  function open(path: string, flags: number): number {
+    const fd = openSync(systemPath(path), flags, 0o600);
+    opened.add(fd);
+    dropped.delete(fd);
+    return fd;
+  }
+
+  function close(fd: number): void {
+    opened.delete(fd);
+    if (!dropped.delete(fd)) attempt(() => closeSync(fd));
+  }
+
+  function disconnect(): void {
+    for (const fd of opened) {
+      close(fd);
+      dropped.add(fd);
+    }
+  }
+
   function ioctl(fd: number, request: number, argument: number | Buffer, pointee?: Buffer): Outcome<IoctlAnswer> {
     const address = pointee
       ? Buffer.from(BigUint64Array.of(libc.addressOf(pointee)).buffer, 0, pointerBytes)
@@ -107,7 +130,7 @@ export function nativeHost(libc: Libc): Host {
     listDirectory: (path) => done(attempt(() => readdirSync(systemPath(path)))),
     realPath: (path) => done(attempt(() => realPath(path))),
     remove: (path) => done(attempt(() => (unlinkSync(systemPath(path)), null))),
-    open: (path, flags) => done(attempt(() => openSync(systemPath(path), flags, 0o600))),
+    open: (path, flags) => done(attempt(() => open(path, flags))),
     fstat: (fd) => done(attempt(() => toFileStatus(fstatSync(fd)))),
     tryLock: (fd) => done(tryLock(fd)),
     isReady: (...call) => done(isReady(...call)),
@@ -116,9 +139,9 @@ export function nativeHost(libc: Libc): Host {
     writeNow: (...call) => done(writeNow(...call)),
     systemCall: (...call) => done(counted(libc.systemCall(...call))),
     sendDatagram: (...call) => done(sendDatagram(...call)),
-    close: (fd) => done(void attempt(() => closeSync(fd))),
+    close: (fd) => done(close(fd)),
     run: (argv, options) => runChild(argv, { ...SYSTEM_ENV, ...options?.env }, options?.input, options?.signal),
-    start: (argv) => startChild(argv, SYSTEM_ENV, true),
-    disconnect: () => done(),
+    start: (argv, options) => startChild(argv, { ...SYSTEM_ENV, ...options?.env }, true),
+    disconnect: () => done(disconnect()),
   };
 }

@@ -7,6 +7,7 @@ import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { usageError, type RouteName } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
+import { pinned, searchAndPin } from '../../core/identity.ts';
 import type { Access } from '../../core/inspection.ts';
 import { findOrigin, type Origin } from '../../core/origin.ts';
 import type { Caller } from '../../core/policy.ts';
@@ -51,8 +52,14 @@ export class Machine {
     return { backend: this.backend, caller, origin, wholeCaller: this.isRoot ? undefined : this.#wholeCaller };
   }
 
-  resolve(query: TargetQuery): Promise<Resolution> {
-    return resolve(this.backend, query, (among) => this.accessTo(among));
+  /** Terminals that will be typed into are pinned, so that a successor with the same name is never taken for one. */
+  async resolve(query: TargetQuery): Promise<Resolution> {
+    const { naming } = this.backend;
+    const search = (): Promise<Resolution> => resolve(this.backend, query, (among) => this.accessTo(among));
+    if (query.purpose === 'look') return search();
+    if (query.target.kind !== 'names') return searchAndPin(naming, search);
+    const found = await search();
+    return { ...found, terminals: found.terminals.map((terminal) => pinned(naming, terminal)) };
   }
 
   /** Types into these terminals, each by the first route that serves it. The caller closes it. */
