@@ -55,7 +55,10 @@ export class Machine {
   /** Terminals that will be typed into are pinned, so that a successor with the same name is never taken for one. */
   async resolve(query: TargetQuery): Promise<Resolution> {
     const { naming } = this.backend;
-    const search = (): Promise<Resolution> => resolve(this.backend, query, (among) => this.accessTo(among));
+    const findPanes: TargetQuery['findPanes'] = async (...search) =>
+      (await import('../../emulators/tmux/targets.ts')).findPanes(...search, this.#options);
+    const search = (): Promise<Resolution> =>
+      resolve(this.backend, { ...query, findPanes }, (among) => this.accessTo(among));
     if (query.purpose === 'look') return search();
     if (query.target.kind !== 'names') return searchAndPin(naming, search);
     const found = await search();
