@@ -4,6 +4,8 @@ export interface ProcessDetails {
   cwd: string | null;
   /** Absent on systems that show no more. */
   probe?: Probe;
+  /** There once somebody has asked the probe, or from a system that has none. Null if the system does not say. */
+  blockage?: Blockage | null;
 }
 
 /** Facts about one process that cost nothing until they are asked for. Each is null where it is withheld. */
@@ -19,6 +21,8 @@ export interface Probe {
   outlets(terminalPath: string): Promise<Outlet[] | null>;
   /** How much it has read so far, from all files, without its children. */
   bytesRead(): Promise<number | null>;
+  /** Where its terminal is, if that is a pty of a container. */
+  container(): Promise<Container | null>;
 }
 
 /** What a process waits for. */
@@ -30,6 +34,9 @@ export interface Blockage {
   on: 'terminal' | 'events' | 'other' | 'nothing' | 'unknown';
   /** The thread that waits so is not its first, which may be at work meanwhile. */
   inSideThread?: boolean;
+  threads?: number;
+  /** Some thread of it waits for several files at once. */
+  isPolling?: boolean;
   /** The bytes that its read asks for. */
   readSize?: number;
   /** The instruction that waits, and the top of the stack there. */
@@ -37,3 +44,10 @@ export interface Blockage {
 }
 
 export type Outlet = 'socket' | 'terminal';
+
+export interface Container {
+  /** The terminal's name in there. */
+  terminalName: string;
+  /** What root puts before a command to run it in there. */
+  enter: string;
+}

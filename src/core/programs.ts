@@ -1,8 +1,8 @@
 import type { Modes, ProcessEntry } from './backend.ts';
-import type { Blockage, ProcessDetails } from './process-details.ts';
+import type { ProcessDetails } from './process-details.ts';
+import { baseName } from './text.ts';
 
-/** `blockage` is there once somebody has asked, and null if the system does not say. */
-export type Program = ProcessEntry & ProcessDetails & { blockage?: Blockage | null };
+export type Program = ProcessEntry & ProcessDetails;
 
 export type ShellFamily = 'bash' | 'sh' | 'fish' | 'csh';
 
@@ -15,10 +15,18 @@ const SHELLS = new Map<string, ShellFamily>([
 ]);
 const OTHER_SHELLS = new Set(['nu', 'xonsh', 'elvish']);
 /** These have a line editor at their prompt, so without it they are running a builtin such as `read`. */
-const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish']);
+const EDITING_SHELLS = new Set(['bash', 'rbash', 'zsh', 'fish', ...OTHER_SHELLS]);
 const OPTIONS_WITH_VALUE = new Set(['-o', '+o', '-O', '+O', '--rcfile', '--init-file', '--init-command']);
-/** To other shells and to interpreters these letters are switches. */
-const FISH_OPTIONS_WITH_VALUE = new Set(['-C', '-d', '-f', '-p']);
+/** To other shells and to interpreters some of these are switches. */
+const OWN_OPTIONS_WITH_VALUE = new Map([
+  ['fish', ['-C', '-d', '-f', '-p']],
+  [
+    'nu',
+    ['-e', '--execute', '-I', '--include-path', '--config', '--env-config', '--plugin-config', '-m', '--table-mode'],
+  ],
+  ['xonsh', ['--rc', '--shell-type', '-D']],
+  ['elvish', ['-rc', '-db', '-sock', '-log']],
+]);
 const INTERPRETER = /^(python|pypy|perl|ruby|node|nodejs|php|lua|luajit|tclsh|wish|expect|Rscript)[\d.]*$/;
 const LF = 0x0a;
 const CR = 0x0d;
@@ -39,7 +47,9 @@ export function interpreterIn(command: string): string | undefined {
 
 /** A shell that takes its commands from the terminal, and not from a script. */
 export function isInteractiveShell(program: Program): boolean {
-  return shellFamily(program) !== undefined && firstOperand(program) === undefined;
+  // xonsh is itself the script of an interpreter.
+  const isScript = interpreterIn(baseName(program.args?.[0] ?? '')) !== undefined;
+  return isShell(program) && operandsOf(program).length <= (isScript ? 1 : 0);
 }
 
 export function isPasswordPrompt(modes: Modes): boolean {
@@ -54,30 +64,43 @@ export function isLineEditing({ lineMode, echo, lineEnds, signals }: Modes): boo
   return !lineMode && !echo && (signals.length === 0 || !lineEnds.includes(LF) || !lineEnds.includes(CR));
 }
 
-/** `foreground` is the foreground process group. `modes` is null where the terminal cannot be opened. */
+/** Whether the modes are those of this shell's line editor. elvish's leaves Enter and the signal keys as they are. */
+export function isShellEditing({ command }: Program, modes: Modes): boolean {
+  return command === 'elvish' ? !modes.lineMode && !modes.echo : isLineEditing(modes);
+}
+
+/**
+ * Whether all that could be seen fits a shell at its prompt. A survey also asks whether enough could be seen.
+ * `foreground` is the foreground process group. `modes` is null where the terminal cannot be opened.
+ */
 export function isShellAtPrompt(foreground: Program[], modes: Modes | null): boolean {
   const [shell] = foreground;
   if (!shell || foreground.length > 1 || !isInteractiveShell(shell) || shell.state === 'stopped') return false;
-  if (modes && isLineEditing(modes)) return true;
+  // An editor runs for a moment at each key. A shell that waits for a child has only been left in these modes.
+  if (modes && isShellEditing(shell, modes)) return shell.blockage?.on !== 'other';
   if (modes && EDITING_SHELLS.has(shell.command) && !shell.args?.includes('--noediting')) return false;
-  if (!shell.blockage || !modes) return shell.state === 'sleeping';
   // Without an editor a shell takes commands in blocks, while `read` takes single bytes so as not to pass its line.
-  return awaitsInput(shell) && shell.blockage.readSize !== 1;
+  return awaitsInput(shell) && shell.blockage?.readSize !== 1;
 }
 
-/** Whether it is ready for input, as far as can be seen. */
+/** Whether it sleeps, and nothing shows that it waits for something other than input. */
 export function awaitsInput({ state, blockage }: Program): boolean {
-  return state === 'sleeping' && (!blockage || blockage.on === 'terminal' || blockage.on === 'events');
+  return state === 'sleeping' && blockage?.on !== 'other' && blockage?.on !== 'nothing';
+}
+
+/** Whether the system showed what it waits for. */
+export function isBlockageKnown({ blockage }: Program): boolean {
+  return Boolean(blockage) && blockage?.on !== 'unknown';
 }
 
 export async function withBlockage(program: Program): Promise<Program> {
   return program.blockage === undefined ? { ...program, blockage: (await program.probe?.blockage()) ?? null } : program;
 }
 
-/** The script of a shell or an interpreter. */
-export function firstOperand({ command, args }: Program): string | undefined {
+/** The arguments that are no options. The first is the script of a shell or an interpreter. */
+export function operandsOf({ command, args }: Program): string[] {
   const words = args?.slice(1) ?? [];
   const takesValue = (word = ''): boolean =>
-    OPTIONS_WITH_VALUE.has(word) || (command === 'fish' && FISH_OPTIONS_WITH_VALUE.has(word));
-  return words.find((word, index) => !/^[-+]/.test(word) && !takesValue(words[index - 1]));
+    OPTIONS_WITH_VALUE.has(word) || (OWN_OPTIONS_WITH_VALUE.get(command)?.includes(word) ?? false);
+  return words.filter((word, index) => !/^[-+]/.test(word) && !takesValue(words[index - 1]));
 }

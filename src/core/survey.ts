@@ -1,17 +1,22 @@
-import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal } from './backend.ts';
+import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal, Unreadable } from './backend.ts';
+import { batched } from './batch.ts';
 import { OnptsError } from './errors.ts';
 import { ProcessTree } from './occupants.ts';
 import {
   awaitsInput,
+  isBlockageKnown,
   isInteractiveShell,
-  isLineEditing,
   isPasswordPrompt,
+  isShell,
   isShellAtPrompt,
+  isShellEditing,
   withBlockage,
   type Program,
 } from './programs.ts';
+import { printable } from './text.ts';
 
-export type TerminalState = 'idle' | 'busy' | 'password' | 'empty';
+/** `idle` is a shell that was seen at its prompt. `unknown` may be any of the others. */
+export type TerminalState = 'idle' | 'busy' | 'password' | 'empty' | 'unknown';
 
 /** What is going on at a terminal. */
 export interface Activity {
@@ -20,15 +25,17 @@ export interface Activity {
   /** The foreground process group, its leader first. Null if there is one but the system does not say which. */
   foreground: Program[] | null;
   /** Null if the terminal cannot be opened. */
-  queue: (QueueState & { outputStopped?: boolean }) | null;
+  queue: QueueState | null;
   state: TerminalState;
   /** What could not be seen, where the state is `unknown`. It completes "Cannot tell whether ...: ". */
   unseen?: string;
 }
 
+type Observed = Omit<Activity, 'state' | 'unseen'>;
+
 /** The state as JSON gives it, which has no value for `unknown`. Only a prompt that was seen is `idle` there. */
-export function listedState({ state, attached, unseen }: Activity): 'idle' | 'busy' | 'password' | 'empty' {
-  return unseen === undefined ? state : attached.length > 0 ? 'busy' : 'empty';
+export function listedState({ state, attached }: Activity): Exclude<TerminalState, 'unknown'> {
+  return state !== 'unknown' ? state : attached.length > 0 ? 'busy' : 'empty';
 }
 
 export async function survey(backend: Backend, terminals: Terminal[], scanned?: ProcessTable): Promise<Activity[]> {
@@ -36,41 +43,29 @@ export async function survey(backend: Backend, terminals: Terminal[], scanned?: 
   if (entries.length === 0 && gaps[0])
     throw new OnptsError('SYSTEM_ERROR', `Cannot see the processes: ${gaps[0].problem}.`);
   const tree = new ProcessTree(entries);
-  const sights = await Promise.all(
+  // Some systems run a program for each call, so all terminals share one.
+  const detailsOf = batched((groups: ProcessEntry[][]) =>
+    backend.processes.details(groups.flat().map(({ pid }) => pid)),
+  );
+  const describe = async (group: ProcessEntry[] | null): Promise<Program[] | null> => {
+    if (!group?.length) return group && [];
+    const details = await detailsOf(group);
+    const programs = group.map((entry): Program => ({ ...entry, args: null, cwd: null, ...details.get(entry.pid) }));
+    // The modes alone do not tell whether a shell is at its prompt.
+    return programs[0] && isInteractiveShell(programs[0]) ? Promise.all(programs.map(withBlockage)) : programs;
+  };
+
+  return Promise.all(
     terminals.map(async (terminal) => {
       const attached = tree.attachedTo(terminal.name);
       // To be the last to close a terminal can end its session, so one that nobody has open stays closed.
-      const queue = attached.length > 0 ? await backend.injector.peek(terminal) : null;
-      return { terminal, attached, queue, group: foregroundGroup(terminal, attached, queue) };
+      const peeking = attached.length > 0 ? backend.injector.peek(terminal) : Promise.resolve(null);
+      const [queue, group] = await Promise.all([peeking, foregroundGroup(terminal, attached, peeking).then(describe)]);
+      const observed = { terminal, attached, queue, foreground: group && withoutBystanders(group, queue) };
+      const unseen = whatIsUnseen(observed, gaps);
+      return { ...observed, state: unseen === undefined ? stateOf(observed) : 'unknown', unseen };
     }),
   );
-  const programs = await programsOf(
-    backend,
-    sights.flatMap(({ group }) => group ?? []),
-  );
-  const programOf = new Map(programs.map((program) => [program.pid, program]));
-
-  return Promise.all(
-    sights.map(async ({ terminal, attached, queue, group }) => {
-      const members = group?.flatMap(({ pid }) => programOf.get(pid) ?? []);
-      const foreground = members ? await withPromptResolved(members, queue) : null;
-      return { terminal, attached, foreground, queue, state: stateOf(attached, foreground ?? [], queue) };
-    }),
-  );
-}
-
-/** Looks closer where the group and the modes alone do not tell whether a shell is at its prompt. */
-async function withPromptResolved(group: Program[], queue: QueueState | null): Promise<Program[]> {
-  const [front] = group;
-  if (!front || !queue || !isInteractiveShell(front)) return group;
-  // A shell with no line editor has the same modes at its prompt as in a builtin.
-  if (!isLineEditing(queue.modes)) return group.length === 1 ? [await withBlockage(front)] : group;
-  if (group.length === 1) return group;
-
-  // What a start-up file or a process substitution left running stays in the shell's own group.
-  const [shell = front, ...others] = await Promise.all(group.map(withBlockage));
-  const isAsking = shell.blockage && !shell.blockage.inSideThread && awaitsInput(shell);
-  return isAsking && !others.some(({ blockage }) => blockage?.on === 'terminal') ? [shell] : group;
 }
 
 export async function programsOf({ processes }: Backend, entries: ProcessEntry[]): Promise<Program[]> {
@@ -83,27 +78,60 @@ export async function examine(activity: Activity): Promise<Activity> {
   return { ...activity, foreground: activity.foreground && (await Promise.all(activity.foreground.map(withBlockage))) };
 }
 
-function foregroundGroup(
+export function describeForeground({ foreground }: Activity): string {
+  return foreground ? (foreground[0]?.command ?? 'no program') : 'an unknown program';
+}
+
+/** It waits for the look at the terminal only on systems whose process records do not say. */
+async function foregroundGroup(
   terminal: Terminal,
   attached: ProcessEntry[],
-  queue: QueueState | null,
-): ProcessEntry[] | null {
+  peeking: Promise<QueueState | null>,
+): Promise<ProcessEntry[] | null> {
   const session = attached.filter((entry) => entry.terminal === terminal.name);
   const [first] = session;
   if (!first) return [];
   const onlyGroup = session.every((entry) => entry.group === first.group) ? first.group : null;
-  const group = first.foregroundGroup ?? queue?.foregroundGroup ?? onlyGroup;
+  const group = first.foregroundGroup ?? (await peeking)?.foregroundGroup ?? onlyGroup;
   if (group === null) return null;
   const rank = (entry: ProcessEntry): number => (entry.pid === group ? 0 : entry.pid);
   return session.filter((entry) => entry.group === group).sort((a, b) => rank(a) - rank(b));
 }
 
-function stateOf(attached: ProcessEntry[], foreground: Program[], queue: QueueState | null): TerminalState {
-  if (attached.length === 0) return 'empty';
-  if (queue && isPasswordPrompt(queue.modes)) return 'password';
-  return isShellAtPrompt(foreground, queue?.modes ?? null) ? 'idle' : 'busy';
+/** What a start-up file or a process substitution left running stays in the shell's own group, and gets no keys. */
+function withoutBystanders(group: Program[], queue: QueueState | null): Program[] {
+  const [shell, ...others] = group;
+  if (!shell || !queue || !isShellAtPrompt([shell], queue.modes) || !isShellEditing(shell, queue.modes)) return group;
+  const isAsking = isBlockageKnown(shell) && !shell.blockage?.inSideThread && awaitsInput(shell);
+  return isAsking && !others.some(({ blockage }) => blockage?.on === 'terminal') ? [shell] : group;
 }
 
-export function describeForeground({ foreground }: Activity): string {
-  return foreground ? (foreground[0]?.command ?? 'no program') : 'an unknown program';
+function stateOf({ attached, foreground, queue }: Observed): TerminalState {
+  if (attached.length === 0) return 'empty';
+  if (queue && isPasswordPrompt(queue.modes)) return 'password';
+  return isShellAtPrompt(foreground ?? [], queue?.modes ?? null) ? 'idle' : 'busy';
+}
+
+/** Keys are pressed and waits are ended on the strength of `idle` and `empty`, so each needs evidence. */
+function whatIsUnseen(observed: Observed, gaps: Unreadable[]): string | undefined {
+  const { terminal, attached, foreground, queue } = observed;
+  // Other users' records are withheld under hidepid, and a shell of ours shows its own state all the same.
+  const gap = gaps.find(({ withheld }) => !withheld || attached.length === 0);
+  if (attached.length === 0) return gap?.problem;
+  if (queue && isPasswordPrompt(queue.modes)) return undefined;
+  if (!foreground) return 'this system does not say which program is in the foreground';
+  const [shell] = foreground;
+  if (!shell || !isShell(shell) || !isShellAtPrompt([shell], queue?.modes ?? null)) return undefined;
+
+  const name = printable(shell.command);
+  const isEditing = queue !== null && isShellEditing(shell, queue.modes);
+  const hiddenWait = `this system does not show what ${name} waits for`;
+  if (foreground.length > 1) return isEditing && !isBlockageKnown(shell) ? hiddenWait : undefined;
+  if (gap) return gap.problem;
+  if (!queue) return `${terminal.name} cannot be opened to read its modes`;
+  if (!shell.args) return `the arguments of ${name} cannot be read, so it may be running a script`;
+  if (isEditing || isBlockageKnown(shell)) return undefined;
+  // Where no wait is ever shown, a shell without a child at least cannot be in `wait`.
+  const hasChild = attached.some(({ parent, state }) => parent === shell.pid && state !== 'stopped');
+  return shell.blockage || hasChild ? hiddenWait : undefined;
 }

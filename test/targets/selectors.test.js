@@ -118,7 +118,7 @@ privileged('--when', [...Object.keys(SHELLS), 'vim', 'sshd', 'sudo', 'tmux'], ()
     for (const when of ['idle', 'cmd:vim'])
       await fails(onpts(['--when', when, '--timeout', '0.3', reader.name, 'x']), 1, /Timed out.*It has cat in front/);
     for (const when of ['busy', 'cmd:'])
-      await fails(onpts(['--when', when, reader.name, 'x']), 1, /takes idle or cmd:NAME/);
+      await fails(onpts(['--when', when, reader.name, 'x']), 1, /takes idle, cmd:NAME or text:PATTERN/);
     await reader.assertReceived('');
   });
 

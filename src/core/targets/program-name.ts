@@ -1,5 +1,5 @@
 import type { Host } from '../host.ts';
-import { firstOperand, interpreterIn, shellFamily, type Program } from '../programs.ts';
+import { interpreterIn, isShell, operandsOf, type Program } from '../programs.ts';
 import { baseName } from '../text.ts';
 
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin:/usr/local/sbin:/usr/sbin:/sbin';
@@ -32,8 +32,8 @@ export class ProgramName {
 
   isScriptOf(program: Program): boolean {
     const started = startedAs(program);
-    const script = firstOperand(program);
-    const runsScripts = (shellFamily({ command: started }) ?? interpreterIn(started)) !== undefined;
+    const [script] = operandsOf(program);
+    const runsScripts = isShell({ command: started }) || interpreterIn(started) !== undefined;
     return runsScripts && script !== undefined && [script, baseName(script)].includes(this.text);
   }
 

@@ -1,5 +1,5 @@
 import { keyboardOf } from '../keyboard.ts';
-import { shellFamily, type Program } from '../programs.ts';
+import { isBlockageKnown, isShell, type Program } from '../programs.ts';
 import { describeForeground, examine, type Activity } from '../survey.ts';
 import { printable } from '../text.ts';
 import type { ProgramName } from './program-name.ts';
@@ -15,16 +15,19 @@ export async function receiversOf(activity: Activity): Promise<Receivers> {
   const isAlone = activity.foreground?.length === 1;
   const group = (isAlone ? activity : await examine(activity)).foreground ?? [];
   const awake = group.filter(({ state }) => state !== 'stopped');
-  const waitingOn = (...kinds: string[]): Program[] =>
-    awake.filter(({ blockage }) => kinds.includes(blockage?.on ?? ''));
+  const isWaitingShell = (program: Program): boolean =>
+    isShell(program) && group.some(({ parent }) => parent === program.pid);
+  const programs = awake.filter((program) => !isWaitingShell(program));
 
   // Any server waits for events. Only outside line mode does that show an interest in the keyboard.
   const isRaw = activity.queue?.modes.lineMode === false;
-  const isWaitingShell = (program: Program): boolean =>
-    shellFamily(program) !== undefined && group.some(({ parent }) => parent === program.pid);
+  // The best evidence first. One that could not be seen is a likelier reader than one that waits for something else.
   const readers =
-    [waitingOn('terminal'), isRaw ? waitingOn('events', 'nothing') : []].find(({ length }) => length > 0) ??
-    awake.filter((program) => !isWaitingShell(program));
+    [
+      awake.filter(({ blockage }) => blockage?.on === 'terminal'),
+      programs.filter(({ blockage }) => isRaw && (blockage?.on === 'events' || blockage?.on === 'nothing')),
+      programs.filter((program) => !isBlockageKnown(program)),
+    ].find(({ length }) => length > 0) ?? programs;
 
   const lineage = new Set(readers);
   for (const { parent } of lineage) for (const program of group) if (program.pid === parent) lineage.add(program);
@@ -35,7 +38,7 @@ export async function receiversOf(activity: Activity): Promise<Receivers> {
 export async function standingFor({ readers, launchers }: Receivers): Promise<Program[]> {
   const keyboards = await Promise.all(launchers.map(keyboardOf));
   const takesKeys = (program: Program, index: number): boolean =>
-    Boolean(shellFamily(program) ?? (keyboards[index]?.lineEditor || keyboards[index]?.terminfo));
+    isShell(program) || Boolean(keyboards[index]?.lineEditor || keyboards[index]?.terminfo);
   return [...readers, ...launchers.filter((program, index) => !takesKeys(program, index))];
 }
 

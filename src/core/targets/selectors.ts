@@ -1,8 +1,10 @@
+import { userNames } from '../accounts.ts';
 import type { Backend, ProcessEntry, Terminal } from '../backend.ts';
 import { OnptsError, usageError } from '../errors.ts';
 import type { Access } from '../inspection.ts';
 import { programsOf, survey, type Activity } from '../survey.ts';
-import { baseName, printable, quoted } from '../text.ts';
+import { printable, quoted } from '../text.ts';
+import { holdersOfFile } from './open-file.ts';
 import { ProgramName } from './program-name.ts';
 import { reaches, receiversOf, standingFor, whyPassedOver } from './receivers.ts';
 import { foregroundUnknownError, noMatchError, type Target, type TargetQuery } from './target.ts';
@@ -10,32 +12,84 @@ import { foregroundUnknownError, noMatchError, type Target, type TargetQuery } f
 type Selector = Exclude<Target, { kind: 'names' | 'pane' }>;
 
 export async function select(
-  { backend, caller }: Access,
+  access: Access,
   { target, purpose, onNotice }: Omit<TargetQuery, 'target'> & { target: Selector },
   candidates: Terminal[],
 ): Promise<Terminal[]> {
-  const callersTerminals = candidates.filter(({ ownerUid }) => ownerUid === caller.uid);
+  const { backend } = access;
   switch (target.kind) {
     case 'all':
-      return callersTerminals;
     case 'idle':
-      return byForeground(await survey(backend, callersTerminals), ({ state }) => state === 'idle', onNotice);
+      return byOwner(access, target, candidates, onNotice);
     case 'cmd':
       return byProgram(backend, target, await survey(backend, candidates), onNotice);
     case 'cwd':
       return byDirectory(backend, candidates, target.value, onNotice);
     case 'file':
-      return byOpenFile(backend, target, await survey(backend, candidates), onNotice);
-    case 'pid': {
-      const { entries } = await backend.processes.scan({ terminals: candidates, pids: [target.pid] });
-      const entry = entries.find(({ pid }) => pid === target.pid);
-      if (!entry) throw new OnptsError('NO_MATCH', `There is no process ${target.pid}.`);
-      const found = candidates.filter(({ name }) => name === entry.terminal);
-      if (entry.state === 'stopped' && purpose !== 'look')
-        await explainMiss(target, await survey(backend, found), [entry]);
-      return found;
-    }
+      return byOpenFile(backend, target, candidates, onNotice);
+    case 'pid':
+      return byProcess(backend, target, candidates, purpose);
   }
+}
+
+async function byOwner(
+  { backend, caller }: Access,
+  target: Selector,
+  candidates: Terminal[],
+  onNotice: TargetQuery['onNotice'],
+): Promise<Terminal[]> {
+  const own = candidates.filter(({ ownerUid }) => ownerUid === caller.uid);
+  const found = target.kind === 'all' ? own : await idleAmong(backend, target, own, onNotice);
+  const owners = [...new Set(candidates.map(({ ownerUid }) => ownerUid))].filter((uid) => uid !== 0);
+  if (found.length > 0 || caller.uid !== 0 || owners.length === 0) return found;
+
+  // After `sudo onpts`, the terminals that were meant are most likely those of whoever ran sudo.
+  const sudoUid = backend.host.name === null ? Number(process.env.SUDO_UID) : NaN;
+  const [uid = 0] = owners.includes(sudoUid) ? [sudoUid] : owners;
+  const user = printable((await userNames(backend.host, [uid]))(uid));
+  throw noMatchError(target, `For root it means root's own terminals. For ${user}'s, put --as ${user} before it.`);
+}
+
+async function idleAmong(
+  backend: Backend,
+  target: Selector,
+  terminals: Terminal[],
+  onNotice: TargetQuery['onNotice'],
+): Promise<Terminal[]> {
+  const activities = await survey(backend, terminals);
+  const found = await byForeground(activities, ({ state }) => state === 'idle', onNotice);
+  for (const { terminal, foreground, unseen } of activities) {
+    if (unseen === undefined || !foreground) continue;
+    const doubt = `Cannot tell whether ${terminal.name} is a shell at its prompt: ${unseen}.`;
+    if (found.length === 0) throw noMatchError(target, doubt);
+    onNotice?.(`${doubt} It was left out.`);
+  }
+  return found;
+}
+
+async function byProcess(
+  backend: Backend,
+  target: Selector & { pid: number },
+  candidates: Terminal[],
+  purpose: TargetQuery['purpose'],
+): Promise<Terminal[]> {
+  const { entries, gaps } = await backend.processes.scan({ terminals: candidates, pids: [target.pid] });
+  const entry = entries.find(({ pid }) => pid === target.pid);
+  if (!entry && gaps[0]) throw new OnptsError('SYSTEM_ERROR', `Cannot see process ${target.pid}: ${gaps[0].problem}.`);
+  if (!entry) throw new OnptsError('NO_MATCH', `There is no process ${target.pid}.`);
+  const found = candidates.filter(({ name }) => name === entry.terminal);
+  if (entry.state === 'stopped' && purpose !== 'look') await explainMiss(target, await survey(backend, found), [entry]);
+  if (found.length > 0) return found;
+
+  const command = printable(entry.command);
+  if (!entry.hasTerminal) throw noMatchError(target, `That ${command} has no terminal.`);
+  const container = await (await programsOf(backend, [entry]))[0]?.probe?.container();
+  if (!container) return [];
+  const { terminalName, enter } = container;
+  throw noMatchError(
+    target,
+    `That ${command} is on ${terminalName} of a container that has its own /dev/pts.\nWith onpts installed in there, root reaches it by: ${enter} onpts ${terminalName} TEXT`,
+  );
 }
 
 async function byForeground(
@@ -113,41 +167,22 @@ async function byDirectory(
 }
 
 async function byOpenFile(
-  { host, processes }: Backend,
+  backend: Backend,
   target: Selector & { value: string },
-  activities: Activity[],
+  candidates: Terminal[],
   onNotice: TargetQuery['onNotice'],
 ): Promise<Terminal[]> {
-  const path = target.value;
-  const [file, directory] = await Promise.all([
-    host.realPath(path),
-    // An editor has a swap file even for a file that it has not yet written.
-    host.realPath(path.slice(0, path.lastIndexOf('/') + 1) || '.'),
-  ]);
-  const wanted = file.value ?? (directory.value && `${directory.value.replace(/\/$/, '')}/${baseName(path)}`);
-  if (wanted === undefined) throw usageError(`Cannot find the directory of ${quoted(path)} (${directory.errno}).`);
-
+  const table = await backend.processes.scan({ terminals: candidates });
+  const activities = await survey(backend, candidates, table);
   const entries = activities.flatMap(({ attached }) => attached);
-  const open = await processes.openFiles(entries.map(({ pid }) => pid));
-  const pids = new Set(
-    open.filter((held) => held.path === wanted || isSwapFileOf(wanted, held.path)).map(({ pid }) => pid),
-  );
-  const holds = ({ pid }: ProcessEntry): boolean => pids.has(pid);
+  const holders = await holdersOfFile(backend, target.value, entries, table.entries);
+  const holds = ({ pid }: ProcessEntry): boolean => holders.some((holder) => holder.pid === pid);
   const holding = activities.filter(({ attached }) => attached.some(holds));
   const found = await byForeground(
     holding,
     async (activity) => (await standingFor(await receiversOf(activity))).some(holds),
     onNotice,
   );
-  if (found.length === 0) await explainMiss(target, holding, entries.filter(holds));
+  if (found.length === 0) await explainMiss(target, holding, holders);
   return found;
-}
-
-/** vim writes `.name.swp` beside the file, or the whole path with % for / in a swap directory. The suffix counts down from swp. */
-function isSwapFileOf(file: string, candidate: string): boolean {
-  const stem = /^(.*)\.s[vw][a-z]$/s.exec(candidate)?.[1];
-  if (stem === undefined) return false;
-  const name = baseName(file);
-  const beside = file.slice(0, -name.length) + (name.startsWith('.') ? name : `.${name}`);
-  return stem === beside || baseName(stem) === file.replaceAll('/', '%');
 }

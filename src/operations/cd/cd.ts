@@ -1,14 +1,13 @@
 import { posix } from 'node:path';
 import { assertLinesFit } from '../../core/delivery/pacing.ts';
-import { OnptsError, usageError } from '../../core/errors.ts';
+import { unsupportedError, usageError } from '../../core/errors.ts';
 import { isDirectory, type Host } from '../../core/host.ts';
 import { shellFamily } from '../../core/programs.ts';
-import { describeForeground } from '../../core/survey.ts';
-import { foregroundUnknownError } from '../../core/targets/target.ts';
-import { printable, quoted } from '../../core/text.ts';
+import { quoted } from '../../core/text.ts';
 import { attempt, realPath } from '../../hosts/native/files.ts';
 import { clearLine } from '../shared/clear.ts';
 import type { Reach } from '../shared/fleet.ts';
+import { notAtPromptError } from '../shared/guards.ts';
 import type { TypingOptions } from '../shared/options.ts';
 import type { Plan } from '../shared/plan.ts';
 import { quotePath } from '../shared/quoting.ts';
@@ -49,15 +48,10 @@ async function absolutePath(host: Host, directory: string): Promise<string> {
 function cdPlan(directory: string): Plan {
   return async function* (context) {
     const activity = await context.activity();
-    if (!activity.foreground) throw foregroundUnknownError(context.terminalName);
-    const [shell] = activity.foreground;
-    const family = shell && activity.state === 'idle' ? shellFamily(shell) : undefined;
-    if (!family) {
-      throw new OnptsError(
-        'NOT_AT_PROMPT',
-        `${context.terminalName} is not a shell at its prompt: ${printable(describeForeground(activity))} is running there.`,
-      );
-    }
+    const shell = activity.foreground?.[0];
+    if (!shell || activity.state !== 'idle') throw notAtPromptError(activity);
+    const family = shellFamily(shell);
+    if (!family) throw unsupportedError(`cd does not know ${shell.command}, the shell on ${context.terminalName}.`);
 
     // Shells that can keep a command out of their history do so for a leading space.
     const command = Buffer.from(` cd ${quotePath(directory, family)}\n`);

@@ -1,6 +1,6 @@
 import { OnptsError } from '../../core/errors.ts';
 import { isPasswordPrompt } from '../../core/programs.ts';
-import { describeForeground } from '../../core/survey.ts';
+import { describeForeground, type Activity } from '../../core/survey.ts';
 import { ProgramName } from '../../core/targets/program-name.ts';
 import { reaches, whyPassedOver } from '../../core/targets/receivers.ts';
 import { namesakes } from '../../core/targets/selectors.ts';
@@ -27,6 +27,20 @@ export async function enforceGuards(context: SendContext, { namedAlone, force, e
       );
     context.onNotice?.(`Warning: ${terminalName} seems to be asking for a password (line mode with echo off).`);
   }
+}
+
+/** For what may be typed only into a shell that was seen at its prompt. */
+export function notAtPromptError(activity: Activity): OnptsError {
+  const { terminal, foreground, state, unseen } = activity;
+  if (!foreground) return foregroundUnknownError(terminal.name);
+  if (unseen !== undefined)
+    return new OnptsError('NOT_AT_PROMPT', `Cannot tell whether ${terminal.name} is a shell at its prompt: ${unseen}.`);
+  const cause =
+    state === 'idle'
+      ? 'it has yet to deal with earlier input'
+      : `${printable(describeForeground(activity))} is running there`;
+  const remedy = state === 'empty' ? '' : ' "--when idle" waits for one.';
+  return new OnptsError('NOT_AT_PROMPT', `${terminal.name} is not a shell at its prompt: ${cause}.${remedy}`);
 }
 
 /** Throws unless the keys would go to the program that is expected. */

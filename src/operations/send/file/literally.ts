@@ -1,7 +1,7 @@
 // To a line editor a tab is a key. It has to be quoted there, and nowhere else. A quote that is typed ahead is used up
 // by the kernel while a command runs, so a line with a tab waits until its reader asks for it.
 import { once } from '../../../core/batch.ts';
-import { OnptsError } from '../../../core/errors.ts';
+import { OnptsError, unsupportedError } from '../../../core/errors.ts';
 import { examine } from '../../../core/survey.ts';
 import type { SendContext } from '../../shared/plan.ts';
 import { Poller } from '../../shared/waiting/poller.ts';
@@ -65,9 +65,19 @@ function spelledFor(reader: ReaderKind | undefined, bytes: string, keys: RegExp)
   return Buffer.from(reader === 'editor' || reader === 'relay' ? bytes.replace(keys, '\x16$&') : bytes, 'latin1');
 }
 
-function awaitReader(context: SendContext, isFirst: boolean): Promise<ReaderKind> {
-  const awaited = `the program on ${context.terminalName} to ask for the next line of the file`;
-  return new Poller(awaited, () => context.look(), context).until((activity) => nextReader(activity, isFirst), 2);
+/** The reader of a line that has to be quoted. Throws if no way to quote it is known. */
+async function awaitReader(context: SendContext, isFirst: boolean): Promise<ReaderKind> {
+  const name = context.terminalName;
+  const poller = new Poller(
+    `the program on ${name} to ask for the next line of the file`,
+    () => context.look(),
+    context,
+  );
+  const reader = await poller.until((activity) => nextReader(activity, isFirst), 2);
+  if (reader !== 'own-editor') return reader;
+  throw unsupportedError(
+    `The program on ${name} has a line editor of its own, which would take a tab or another control character in the file for a key.\nIf it knows bracketed paste, add --paste --enter. Otherwise turn tabs into spaces: expand FILE | onpts --file - ${name}`,
+  );
 }
 
 function linesOf(text: string): string[] {

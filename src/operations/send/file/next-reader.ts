@@ -1,11 +1,23 @@
 import { keyboardOf } from '../../../core/keyboard.ts';
-import { awaitsInput, isInteractiveShell, isLineEditing, shellFamily } from '../../../core/programs.ts';
+import {
+  awaitsInput,
+  interpreterIn,
+  isInteractiveShell,
+  isLineEditing,
+  isShell,
+  shellFamily,
+  type Program,
+} from '../../../core/programs.ts';
 import type { Activity } from '../../../core/survey.ts';
 import { receiversOf } from '../../../core/targets/receivers.ts';
+import { baseName } from '../../../core/text.ts';
 import { relayIn } from '../../shared/waiting/relay.ts';
 
-/** `program` takes bytes as they are. So does `plain`, which is a shell, or something that a shell has started. */
-export type ReaderKind = 'program' | 'plain' | 'editor' | 'fish' | 'full-screen' | 'relay';
+/**
+ * `program` takes bytes as they are. So does `plain`, which is a shell, or something that a shell has started. An
+ * `editor` takes the byte after Ctrl-V as it is, and for an `own-editor` no such key is known.
+ */
+export type ReaderKind = 'program' | 'plain' | 'editor' | 'own-editor' | 'fish' | 'full-screen' | 'relay';
 
 /** In the C locale some line editors take a byte above 127 for a Meta key, and zsh's turns it into a question mark. */
 export async function fateOfHighBytes({ foreground }: Activity): Promise<'text' | 'keys' | 'lost'> {
@@ -31,7 +43,7 @@ export async function nextReader(activity: Activity, isFirstLine: boolean): Prom
   const isBusy = !queue.empty || readers.some((reader) => reader.state === 'running');
 
   if (queue.modes.lineMode) {
-    if (isFirstLine && !hasLineEditor && !attached.some(shellFamily)) return 'program';
+    if (isFirstLine && !hasLineEditor && !attached.some(isShell)) return 'program';
     // A command of the file's may wait for a socket, and leave the line to the shell.
     return !isBusy && asking && (isFirstLine || shell || asking.blockage?.on === 'terminal')
       ? withoutEditor
@@ -39,12 +51,22 @@ export async function nextReader(activity: Activity, isFirstLine: boolean): Prom
   }
   if (shell) {
     if (isBusy || !asking) return undefined;
-    return state !== 'idle' ? 'plain' : shellFamily(shell) === 'fish' ? 'fish' : 'editor';
+    if (state !== 'idle') return state === 'unknown' ? undefined : 'plain';
+    const family = shellFamily(shell);
+    return !family ? 'own-editor' : family === 'fish' ? 'fish' : 'editor';
   }
   if (await relayIn(activity)) return 'relay';
-  if (!hasLineEditor && keyboards.some(({ terminfo }) => terminfo))
-    return isFirstLine || !isBusy ? 'full-screen' : undefined;
-  // Unlike a program that takes every key itself, readline leaves the signal keys on.
-  if (isLineEditing(queue.modes) && queue.modes.signals.length > 0) return isBusy ? undefined : 'editor';
+  // Unlike a program that takes every key itself, a line editor such as readline leaves the signal keys on.
+  const editsLine = isLineEditing(queue.modes) && queue.modes.signals.length > 0;
+  if (!hasLineEditor && keyboards.some(({ terminfo }) => terminfo)) {
+    if (!isFirstLine && isBusy) return undefined;
+    // irb's editor is written in Ruby, and loads curses only to look up its keys.
+    return editsLine && (await Promise.all(readers.map(isInterpreted))).includes(true) ? 'own-editor' : 'full-screen';
+  }
+  if (editsLine) return isBusy ? undefined : 'editor';
   return isFirstLine || !isBusy ? withoutEditor : undefined;
+}
+
+async function isInterpreted({ probe }: Program): Promise<boolean> {
+  return interpreterIn(baseName((await probe?.executable()) ?? '')) !== undefined;
 }

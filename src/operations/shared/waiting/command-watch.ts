@@ -3,7 +3,14 @@ import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import { OnptsError } from '../../../core/errors.ts';
 import type { Host } from '../../../core/host.ts';
 import { keyboardOf } from '../../../core/keyboard.ts';
-import { awaitsInput, isInteractiveShell, isLineEditing, shellFamily, type Program } from '../../../core/programs.ts';
+import {
+  awaitsInput,
+  isBlockageKnown,
+  isInteractiveShell,
+  isLineEditing,
+  isShell,
+  type Program,
+} from '../../../core/programs.ts';
 import { examine, programsOf, type Activity } from '../../../core/survey.ts';
 import { foregroundUnknownError } from '../../../core/targets/target.ts';
 import { printable } from '../../../core/text.ts';
@@ -11,10 +18,13 @@ import { Poller } from './poller.ts';
 import { relayIn } from './relay.ts';
 import { syntaxOf, type Syntax } from './syntax.ts';
 
-const CALM_LOOKS = 3;
-const BETWEEN_CALM_LOOKS_MS = 15;
+const AGREEING_LOOKS = 3;
+/** An event loop may wait for a timer or a thread between reading a line and running it. */
+const EVENT_LOOP_PAUSE_MS = 15;
+/** A prompt may wait for the emulator's answer to a query, and a failed look may be a passing thing. */
+const FAILURE_PAUSE_MS = 100;
 /** A shell that is deeper in its stack by more than this has changed its editor or its image. */
-const LARGEST_NESTING = 8192n;
+const LARGEST_NESTING = 32768n;
 
 const FINISHED = Symbol('finished');
 /** That, or why the end cannot be seen. Undefined while the command runs. */
@@ -34,12 +44,15 @@ export class CommandWatch {
   readonly #seenInFront = new Set<number>();
   /** The text lay unread behind a program that was busy. */
   #wasQueued: boolean;
+  /** How a program in line mode waited while it left the text unread. That is no wait for the terminal. */
+  #waitForServer: { wait: string; looks: number } | undefined;
   #wasWorking = false;
   #outputStayedStopped: boolean;
   readonly #typed: Buffer[] = [];
   #bytesTyped = 0;
   /** The last byte was Enter or a line feed, so it was a command and not mere keys. */
   #endsLine = false;
+  #hasReadline: boolean | undefined;
   #syntax: Promise<Syntax> | undefined;
 
   private constructor(host: Host, before: Activity, readBefore: Map<number, number | null | undefined>) {
@@ -53,7 +66,7 @@ export class CommandWatch {
 
   static async begin(backend: Backend, before: Activity): Promise<CommandWatch> {
     if (!before.foreground) throw foregroundUnknownError(before.terminal.name);
-    const shells = before.state === 'idle' ? [] : await programsOf(backend, before.attached.filter(shellFamily));
+    const shells = before.state === 'idle' ? [] : await programsOf(backend, before.attached.filter(isShell));
     const counts = await Promise.all(shells.map(async ({ pid, probe }) => [pid, await probe?.bytesRead()] as const));
     return new CommandWatch(backend.host, await examine(before), new Map(counts));
   }
@@ -69,7 +82,11 @@ export class CommandWatch {
     const { name } = this.#before.terminal;
     const poller = new Poller(`the command on ${name} to finish`, look, { timeoutMs, signal });
     const finding = await poller
-      .until((current) => this.#judge(current), CALM_LOOKS, BETWEEN_CALM_LOOKS_MS)
+      .until(
+        (current) => this.#judge(current),
+        AGREEING_LOOKS,
+        (found, current) => this.#pauseToConfirm(found, current),
+      )
       .catch((error: unknown) => {
         if (!(error instanceof OnptsError)) throw error;
         // A terminal also closes when the command is `exit`.
@@ -80,11 +97,20 @@ export class CommandWatch {
       throw new OnptsError('WAIT_UNSEEN', `Cannot see the command on ${name} end: ${printable(finding)}.`);
   }
 
+  /** A shell, readline or a plain read acts on a line before it sleeps again, so the looks need no time between them. */
+  #pauseToConfirm(finding: Finding, { foreground, state }: Activity): number {
+    if (finding !== FINISHED) return FAILURE_PAUSE_MS;
+    const actsAtOnce = ({ blockage }: Program): boolean =>
+      blockage?.threads === 1 && (state === 'idle' || this.#hasReadline === true || blockage.on === 'terminal');
+    return foreground?.every(actsAtOnce) ? 0 : EVENT_LOOP_PAUSE_MS;
+  }
+
   async #judge(current: Activity): Promise<Finding> {
     if (current.state === 'empty') return FINISHED;
     const foreground = current.foreground ?? [];
     const [front] = foreground;
-    if (!front) return undefined;
+    // Some systems name the foreground only once the shell is alone again.
+    if (!front) return current.foreground ? current.unseen : undefined;
     for (const { pid } of foreground) this.#seenInFront.add(pid);
 
     const isRunning = foreground.some(({ state, blockage }) => state === 'running' || blockage?.on === 'nothing');
@@ -92,14 +118,22 @@ export class CommandWatch {
     const isReaders = front.pid === this.#reader?.pid;
     this.#wasQueued ||= hasUnread && isReaders && !isRunning;
     this.#wasWorking = !isReaders || (!isRunning && (hasUnread || !foreground.some(awaitsInput)));
+    if (hasUnread && isReaders && !isRunning) this.#noteUnread(waitOf(current));
     this.#outputStayedStopped &&= current.queue?.outputStopped === true;
 
     if (this.#outputStayedStopped)
       return `its output is stopped, as after Ctrl-S. Resume it with: onpts keys ${current.terminal.name} C-q`;
     // A program that is blocked in a write looks like one that reads.
     if (isRunning || hasUnread || current.queue?.outputStopped) return undefined;
+    if (current.state === 'unknown') return current.unseen;
     if (current.state === 'idle') return this.#judgePrompt(current, front);
     return isReaders ? this.#judgeProgram(current, front) : undefined;
+  }
+
+  /** The parts of one look may straddle the moment at which the text is read, so it takes two. */
+  #noteUnread(wait: string | undefined): void {
+    const looks = this.#waitForServer?.wait === wait ? (this.#waitForServer?.looks ?? 0) : 0;
+    if (wait !== undefined) this.#waitForServer = { wait, looks: looks + 1 };
   }
 
   async #judgePrompt({ attached }: Activity, shell: Program): Promise<Finding> {
@@ -130,28 +164,36 @@ export class CommandWatch {
     if (isInteractiveShell(front) && (this.#before.state === 'idle' || !asked)) return undefined;
     // Programs without job control run children in their own group.
     if (!foreground.every(({ pid }) => earlier.some((program) => program.pid === pid))) return undefined;
+    if (!modes) return `${current.terminal.name} cannot be opened to read its modes`;
 
-    const relay = await relayIn(current);
-    if (relay) return `${relay.command} may pass it on, and onpts cannot see through a relay`;
     const asking = foreground.find(({ blockage }) => blockage?.on === 'terminal') ?? foreground.find(awaitsInput);
-    if (!asking)
-      return !asked && modes?.lineMode === false ? `${front.command} is not the one that reads it` : undefined;
-    // Line editors leave raw mode while they evaluate.
-    if (asked && (modes?.lineMode !== modesBefore?.lineMode || current.state !== this.#before.state)) return undefined;
+    if (!asking) return !asked && !modes.lineMode ? `${front.command} is not the one that reads it` : undefined;
+    // A line editor leaves raw mode while it evaluates, or waits for its server. A relay never does.
+    const hasOtherModes = modes.lineMode !== modesBefore?.lineMode && (modes.lineMode || !this.#wasQueued);
+    const hasOtherEcho = modes.lineMode && modes.echo !== modesBefore?.echo;
+    if (asked && modesBefore && (hasOtherModes || hasOtherEcho)) return undefined;
     if (earlier.some(({ blockage }) => blockage?.on === 'terminal') && asking.blockage?.on !== 'terminal')
       return undefined;
+    if (this.#waitForServer && this.#waitForServer.looks > 1 && this.#waitForServer.wait === waitOf(current))
+      return undefined;
 
+    const relay = await relayIn(current);
+    if (relay)
+      return `${relay.command} may pass it on, and onpts cannot see through a relay. In a tmux pane, --until PATTERN can`;
     if (asking.blockage?.inSideThread) return `${asking.command} reads in one thread and may work in another`;
-    const isEditing = modes !== undefined && isLineEditing(modes) && modes.signals.length > 0;
-    if (!asking.blockage && !isEditing) return `this system does not show what ${asking.command} waits for`;
-    return this.#endsLine && (await keyboardOf(asking)).lineEditor ? this.#judgeDepth(asking) : FINISHED;
+    const isEditing = isLineEditing(modes) && modes.signals.length > 0;
+    if (!isBlockageKnown(asking) && !isEditing) return `this system does not show what ${asking.command} waits for`;
+    if (!modesBefore && modes.lineMode && asking.blockage?.on !== 'terminal')
+      return `the modes that ${asking.command} has at its prompt could not be read`;
+    this.#hasReadline ??= (await keyboardOf(asking)).lineEditor;
+    return this.#endsLine && this.#hasReadline ? this.#judgeDepth(asking) : FINISHED;
   }
 
   /** A prompt for the rest of a command, or one of `read`, runs the same code as the first, from elsewhere in the stack. */
   async #judgeDepth(reader: Program): Promise<Finding> {
     const was = this.#before.foreground?.find(({ pid }) => pid === reader.pid)?.blockage?.place;
     const is = reader.blockage?.place;
-    const nesting = was && is?.code === was.code ? was.stack - is.stack : 0n;
+    const nesting = was && is?.code === was.code && !reader.blockage?.inSideThread ? was.stack - is.stack : 0n;
     const asksForMore = `${reader.command} asks for more input, as after an open quote or in a read`;
     if (nesting > 0n && nesting < LARGEST_NESTING) return asksForMore;
     // The end of an unfinished command leads up again, but so do some questions.
@@ -167,4 +209,11 @@ export class CommandWatch {
     if (this.#bytesTyped > LONGEST_COMMAND) return 'unknown';
     return (this.#syntax ??= syntaxOf(this.#host, reader, Buffer.concat(this.#typed)));
   }
+}
+
+/** Tells one wait for events in line mode from another. */
+function waitOf({ foreground, queue }: Activity): string | undefined {
+  const blockage = foreground?.[0]?.blockage;
+  if (!queue?.modes.lineMode || blockage?.on !== 'events') return undefined;
+  return `${blockage.place?.code}:${blockage.place?.stack}`;
 }

@@ -18,23 +18,27 @@ export class Poller {
 
   /**
    * The first finding that `looks` looks in a row agree on. One look can mislead: its parts are not taken at one
-   * instant, and a shell rests for a moment between reading a line and acting on it.
+   * instant, and a program may rest for a moment between reading a line and acting on it.
    */
   async until<Finding>(
     find: (activity: Activity) => Promise<Finding | undefined> | Finding | undefined,
     looks: number,
-    confirmAfterMs = 0,
+    confirmAfterMs: (finding: Finding, activity: Activity) => number = () => 0,
   ): Promise<Finding> {
     for (let last: Finding | undefined, agreed = 0; ;) {
       const began = now();
-      const finding = await find(await examine(await this.#look()));
+      const activity = await examine(await this.#look());
+      const finding = await find(activity);
       agreed = finding === last ? agreed + 1 : 1;
       last = finding;
-      // On a crowded host a look is costly, so rest in proportion.
-      if (finding === undefined)
-        await this.#wait.pause(Math.max(agreed > 2 ? BETWEEN_LOOKS_MS : 1, 4 * (now() - began)));
-      else if (agreed >= looks) return finding;
-      else if (confirmAfterMs > 0) await this.#wait.pause(confirmAfterMs);
+      if (finding === undefined) {
+        // On a crowded host a look is costly, so rest in proportion, once it is clear that the wait is no short one.
+        await this.#wait.pause(agreed > 2 ? Math.max(BETWEEN_LOOKS_MS, 4 * (now() - began)) : 1);
+        continue;
+      }
+      if (agreed >= looks) return finding;
+      const pauseMs = confirmAfterMs(finding, activity);
+      if (pauseMs > 0) await this.#wait.pause(pauseMs);
     }
   }
 

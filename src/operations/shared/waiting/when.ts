@@ -17,7 +17,7 @@ const START_MS = 1000;
 export function parseWhen(when: unknown): string | null {
   if (when === 'idle') return null;
   const name = /^cmd:([^\0]+)$/.exec(String(when))?.[1];
-  if (name === undefined) throw usageError(`--when takes idle or cmd:NAME, not ${quoted(String(when))}.`);
+  if (name === undefined) throw usageError(`--when takes idle, cmd:NAME or text:PATTERN, not ${quoted(String(when))}.`);
   return name;
 }
 
@@ -48,12 +48,14 @@ export class Condition {
       await this.#poller.until(async (activity) => (await this.holds(activity)) || undefined, 1);
     } catch (error) {
       if (!(error instanceof OnptsError && error.code === 'TIMEOUT' && this.#last)) throw error;
-      throw new OnptsError('TIMEOUT', `${error.message} It has ${printable(describeForeground(this.#last))} in front.`);
+      const { unseen } = this.#last;
+      const inFront = `It has ${printable(describeForeground(this.#last))} in front`;
+      throw new OnptsError('TIMEOUT', `${error.message} ${inFront}${unseen === undefined ? '' : `, but ${unseen}`}.`);
     }
   }
 
-  async holds(sight: Activity): Promise<boolean> {
-    const activity = (this.#last = await examine(sight));
+  async holds(surveyed: Activity): Promise<boolean> {
+    const activity = (this.#last = await examine(surveyed));
     const { foreground, state, queue, terminal } = activity;
     if (!foreground) throw foregroundUnknownError(terminal.name);
     const isReady = foreground.some(awaitsInput);
