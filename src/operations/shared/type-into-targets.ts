@@ -1,16 +1,19 @@
-import { isSameIdentity, type Backend, type Terminal } from '../../core/backend.ts';
+import type { Backend, Terminal } from '../../core/backend.ts';
 import { batched } from '../../core/batch.ts';
-import type { Delivered } from '../../core/delivery/sender.ts';
 import { hangupError, OnptsError, toReport, type SendResult } from '../../core/errors.ts';
+import { assertNotHungUp } from '../../core/identity.ts';
 import { judgeByOwner } from '../../core/policy.ts';
 import { survey, type Activity } from '../../core/survey.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
 import { assertDuration, hostNames, onEachMachine, onHost, type Reach } from './fleet.ts';
 import { chunksOf } from './input.ts';
 import type { Machine } from './machine.ts';
-import type { Input, TypingOptions } from './options.ts';
+import type { Input, ReplyOptions, TypingOptions } from './options.ts';
 import { isWaitFailure, type Plan } from './plan.ts';
-import { TerminalTyping, type Job } from './type-into-terminal.ts';
+import type { ScreenOptions } from './screen/screen-options.ts';
+import { TerminalTyping, type Job, type Outcome } from './type-into-terminal.ts';
+
+type Options = TypingOptions & ReplyOptions;
 
 export interface Typed {
   results: SendResult[];
@@ -20,12 +23,13 @@ export interface Typed {
 export async function typeInto(
   targetText: string | number,
   planFor: (machine: Machine) => Plan | Promise<Plan>,
-  options: TypingOptions & Reach & { input?: Input },
+  options: Options & Reach & { input?: Input },
 ): Promise<Typed> {
   const chunks = options.input === undefined ? undefined : chunksOf(options.input);
   const source = options.dryRun ? undefined : chunks;
   const target = parseTarget(String(targetText));
   assertDuration('The delay', options.delayMs);
+  await checkWaiting(options);
   const hasOneReader = hostNames(options.host).length === 1 && !mayMatchSeveral(target, options);
   const spool = source && !hasOneReader ? new (await import('./spool.ts')).Spool(source) : undefined;
   let total = 0;
@@ -55,48 +59,61 @@ export function mayMatchSeveral(target: Target, { each }: TypingOptions): boolea
 }
 
 /** Does a job on all of one machine's targets at once, so that a stuck one holds back no other. */
-export async function typeOnMachine(machine: Machine, job: Job, options: TypingOptions): Promise<SendResult[]> {
+export async function typeOnMachine(machine: Machine, job: Job, options: Options): Promise<SendResult[]> {
   const { backend, host } = machine;
-  const when = options.when === undefined ? undefined : await import('./waiting/when.ts');
-  const awaitedProgram = when?.parseWhen(options.when) ?? null;
+  const screenOptions = await checkWaiting(options);
   const query = { target: job.target, purpose: options.each ? 'each' : 'one', onNotice: options.onNotice } as const;
   const { access, terminals, missing } = await machine.resolve(query);
+  const panes = screenOptions && new (await import('../../emulators/panes.ts')).Panes(access, options);
   const sender = await machine.sender(access, terminals, options.via);
 
   const lookAt = looker(backend);
-  const typed = await Promise.all(
-    terminals.map(async (terminal) => {
-      const look = (): Promise<Activity> => lookAt(terminal);
-      const typing = new TerminalTyping({ backend, terminal, look }, job, options);
-      // No state of another's terminal, or of the caller's own, is worth waiting for.
-      const isHopeless = judgeByOwner(access, terminal)?.allowed === false;
-      const condition =
-        when && !isHopeless ? new when.Condition(host, terminal.name, awaitedProgram, look, options) : undefined;
-      return { name: terminal.name, typing, delivered: await typing.deliver(sender, condition) };
-    }),
-  ).finally(() => sender.close());
-
-  const result = (name: string, { route, bytesTyped, error }: Delivered): SendResult => ({
-    host: host.name,
-    name,
-    route: route ?? null,
-    bytesTyped,
-    error: error && { code: error.code, message: onHost(host.name, error.message) },
+  const sends = terminals.map((terminal) => {
+    const destination = { backend, terminal, look: () => lookAt(terminal) };
+    const screen = panes && { ...screenOptions, findPane: () => panes.readable(terminal) };
+    // Another's terminal, or the caller's own, is refused at once, and for that reason.
+    const typing =
+      judgeByOwner(access, terminal)?.allowed === false
+        ? new TerminalTyping(destination, job, { ...options, when: undefined })
+        : new TerminalTyping({ ...destination, screen }, job, options);
+    const delivered = typing.type(sender);
+    return { delivered, result: delivered.then(async (sent) => result(terminal.name, await typing.waitForEnd(sent))) };
   });
-  const finished = typed.map(async ({ name, typing, delivered }) => result(name, await typing.follow(delivered)));
+  await Promise.all(sends.map(({ delivered }) => delivered)).finally(() => sender.close());
+
   return [
-    ...(await Promise.all(finished)),
+    ...(await Promise.all(sends.map((send) => send.result))),
     ...missing.map(({ name, error }) => result(name, { bytesTyped: 0, error: toReport(error) })),
   ];
+
+  function result(name: string, { route, bytesTyped, reply, error }: Outcome): SendResult {
+    return {
+      host: host.name,
+      name,
+      route: route ?? null,
+      bytesTyped,
+      ...(reply === undefined ? {} : { reply }),
+      error: error && { code: error.code, message: onHost(host.name, error.message) },
+    };
+  }
+}
+
+/** Throws a usage error for bad options about waiting. Gives those that need a screen, if there are any. */
+async function checkWaiting(options: Options): Promise<ScreenOptions | undefined> {
+  const { when, until, reply, settleMs } = options;
+  const isText = String(when).startsWith('text:');
+  if (when !== undefined && !isText) (await import('./waiting/when.ts')).parseWhen(when);
+  if (!isText && until === undefined && !reply && settleMs === undefined) return undefined;
+  return (await import('./screen/screen-options.ts')).parseScreenOptions(options);
 }
 
 /** Says what runs on a terminal now, or throws HANGUP. Looks that come in the same moment share one scan. */
 function looker(backend: Backend): (terminal: Terminal) => Promise<Activity> {
   const surveyTogether = batched((among: Terminal[]) => survey(backend, among));
   return async (terminal) => {
-    const [current, activities] = await Promise.all([backend.naming.find(terminal.name), surveyTogether(terminal)]);
+    const activities = await surveyTogether(terminal).finally(() => assertNotHungUp(backend.naming, terminal));
     const activity = activities.find((candidate) => candidate.terminal === terminal);
-    if (!activity || !current || !isSameIdentity(current.identity, terminal.identity)) throw hangupError(terminal.name);
+    if (!activity) throw hangupError(terminal.name);
     return activity;
   };
 }

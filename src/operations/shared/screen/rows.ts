@@ -1,3 +1,4 @@
+import { eastAsianWidth } from 'get-east-asian-width';
 import type { Screen } from '../../../emulators/emulator.ts';
 
 /** One row of a screen or of its history. */
@@ -9,24 +10,49 @@ export interface Row {
   cursor?: number;
 }
 
-/** Kana, Han, Hangul, full-width forms and emoji. */
-const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
+/** One look at a screen, row by row. */
+export interface Snapshot {
+  screen: Screen;
+  /** The last rows of the history, and then those of the screen. */
+  rows: Row[];
+  /** The index of the first row of the screen. */
+  top: number;
+  cursorRow: number;
+  /** It holds all of the history. */
+  isWhole: boolean;
+}
+
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
 
 /** Where the emulator does not tell, the cursor is taken to follow the last text, after a blank. */
-export function rowsOf({ lines, rows: height, cursor }: Screen): Row[] {
+export function snapshotOf(screen: Screen): Snapshot {
+  const { lines, cursor, history } = screen;
   const rows: Row[] = lines.flatMap((line) =>
     line.rows.map((text, index) => {
       const wraps = index < line.rows.length - 1;
       return { text: wraps ? text : text.trimEnd(), wraps };
     }),
   );
-  const top = Math.max(0, rows.length - height);
-  const index = cursor ? top + cursor.row : rows.findLastIndex(({ text }) => text !== '');
-  const row = rows[Math.max(top, index)];
-  if (row) row.cursor = cursor ? lengthWithin(row.text, cursor.column) : (row.text && row.text.length + 1) || 0;
-  return rows;
+  const top = Math.max(0, rows.length - screen.rows);
+  const cursorRow = cursor
+    ? top + cursor.row
+    : Math.max(
+        top,
+        rows.findLastIndex(({ text }) => text !== ''),
+      );
+  const row = rows[cursorRow];
+  if (row && cursor) row.cursor = lengthWithin(row.text, cursor.column);
+  else if (row) row.cursor = row.text === '' ? 0 : row.text.length + 1;
+  return { screen, rows, top, cursorRow, isWhole: top >= history.rows };
+}
+
+export function isSameScreen(a: Snapshot, b: Snapshot): boolean {
+  const summary = ({ rows, top, screen }: Snapshot): string => JSON.stringify([rows.slice(top), screen.history.rows]);
+  return summary(a) === summary(b);
+}
+
+export function textLeftOfCursor({ text, cursor = 0 }: Row = { text: '', wraps: false }): string {
+  return text.padEnd(cursor).slice(0, cursor);
 }
 
 /** Joins the rows that wrap. */
@@ -52,7 +78,7 @@ export function formsOf({ text, cursor }: Row): string[] {
 /** In columns. */
 export function widthOf(text: string): number {
   let width = 0;
-  for (const character of text) width += ZERO_WIDTH.test(character) ? 0 : WIDE.test(character) ? 2 : 1;
+  for (const character of text) width += ZERO_WIDTH.test(character) ? 0 : eastAsianWidth(character.codePointAt(0) ?? 0);
   return width;
 }
 
@@ -65,4 +91,9 @@ function lengthWithin(text: string, columns: number): number {
     length += character.length;
   }
   return length + columns - width;
+}
+
+/** Line editors pad, indent and wrap as they like, so texts are compared without their blanks. */
+export function squeezed(text: string): string {
+  return text.replace(/\s+/g, '');
 }

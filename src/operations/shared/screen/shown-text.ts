@@ -1,7 +1,7 @@
 import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import type { Pane, ReadRequest, Screen } from '../../../emulators/emulator.ts';
 import type { Pattern } from './pattern.ts';
-import { formsOf, linesOf, rowsOf } from './rows.ts';
+import { formsOf, linesOf, snapshotOf } from './rows.ts';
 import { asWaitTimeout, ScreenPoller } from './screen-poller.ts';
 
 /** Waits until a line of the pane matches, however old it is, and gives that screen. Throws WAIT_TIMEOUT. */
@@ -45,7 +45,7 @@ export class TextCondition {
     const { scrollback, ansi } = this.#options;
     const screen = await this.#pane.read({ scrollback, ansi }, this.#options);
     this.#hasLooked = true;
-    const texts = linesOf(rowsOf(screen)).flatMap(formsOf);
+    const texts = linesOf(snapshotOf(screen).rows).flatMap(formsOf);
     const matches = await this.#pattern.search(texts, this.#poller.wait);
     return matches.some((match) => match !== null) ? screen : null;
   }
