@@ -21,7 +21,7 @@ const commandsModule: Plugin = {
   },
 };
 
-/** What the dependencies would make every start pay for, to no purpose. */
+/** Takes out of the dependencies what would slow or break a start, to no purpose of ours. */
 const lighterDependencies: Plugin = {
   name: 'lighter dependencies',
   setup(builder) {
@@ -30,7 +30,11 @@ const lighterDependencies: Plugin = {
     // The tables for Chinese, Japanese and Korean would be half of the bundle, and Node has its own.
     edit(/iconv-lite.*dbcs-data/, () => 'module.exports = {};');
     // Sorting the commands by locale loads ICU's collator, which takes a third as long as Node's whole start.
-    edit(/@oclif.core.lib.config.plugin\.js/, (source) => source.replace('a.id.localeCompare(b.id)', 'a.id < b.id ? -1 : 1'));
+    edit(/@oclif.core.lib.config.plugin\.js/, (source) =>
+      source.replace('a.id.localeCompare(b.id)', 'a.id < b.id ? -1 : 1'),
+    );
+    // This would throw where a uid has neither an account nor HOME. It serves only to shorten stack traces.
+    edit(/clean-stack.index/, (source) => source.replace('os.homedir()', "''"));
     // One byte beyond ASCII would make Node decode the whole bundle the slow way.
     edit(/ansis.index/, (source) => source.replaceAll('\x9b', '\\x9b'));
   },
@@ -45,7 +49,7 @@ async function bundle(entry: string, outfile: string, options: BuildOptions = {}
     platform: 'node',
     target: 'node20.19',
     loader: { '.pl': 'text' },
-    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
+    define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'meta.url' },
     logLevel: 'warning',
     ...options,
     plugins: [commandsModule, lighterDependencies],
@@ -62,6 +66,9 @@ const inputs = await Promise.all([
   bundle('src/start/onpts.ts', 'dist/onpts.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   bundle('src/main.ts', 'dist/onpts.bundle.cjs', {
     minify: true,
+    banner: {
+      js: `'use strict';const meta = { get url() { return require('node:url').pathToFileURL(__filename).href } };`,
+    },
     // oclif reaches for these only to run commands from source.
     external: ['typescript', 'ts-node', 'tsx'],
     // A cached script cannot import, but it can require.

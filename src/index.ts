@@ -4,13 +4,24 @@ import { cd as changeDirectory } from './operations/cd/cd.ts';
 import { keys as pressKeys } from './operations/keys/keys.ts';
 import { list as listTerminals } from './operations/list/list.ts';
 import type { TerminalInfo } from './operations/list/terminal-info.ts';
+import { read as readScreens, type ReadOptions, type ReadResult } from './operations/read/read.ts';
 import { run as runCommand } from './operations/run/run.ts';
 import type { RunOptions, RunResult } from './operations/run/types.ts';
 import { send as sendText } from './operations/send/send.ts';
 import type { TypingOptions as CdOptions, KeysOptions, ListOptions, SendOptions } from './operations/shared/options.ts';
 
 export { OnptsError, type ErrorCode, type SendResult } from './core/errors.ts';
-export type { CdOptions, KeysOptions, ListOptions, RunOptions, RunResult, SendOptions, TerminalInfo };
+export type {
+  CdOptions,
+  KeysOptions,
+  ListOptions,
+  ReadOptions,
+  ReadResult,
+  RunOptions,
+  RunResult,
+  SendOptions,
+  TerminalInfo,
+};
 
 /** The terminals in use, in numeric order, with what runs there and whether the caller may type. */
 export const list: (options?: ListOptions) => Promise<TerminalInfo[]> = listTerminals;
@@ -48,3 +59,6 @@ export const cd: (
   directory?: string,
   options?: CdOptions,
 ) => Promise<{ results: SendResult[] }> = changeDirectory;
+
+/** What the target's terminals show, where their emulator tells. It rejects as `send` does. */
+export const read: (target: string | number, options?: ReadOptions) => Promise<{ results: ReadResult[] }> = readScreens;

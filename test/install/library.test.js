@@ -17,7 +17,7 @@ async function evaluate(body, user) {
 
 privileged('the library', ['sudo'], () => {
   it('exports little, and holds no oclif', async () => {
-    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'cd', 'keys', 'list', 'run', 'send']);
+    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'cd', 'keys', 'list', 'read', 'run', 'send']);
     assert.doesNotMatch(readFileSync(`${cwd}/node_modules/onpts/dist/index.js`, 'utf8'), /oclif/);
   });
 
