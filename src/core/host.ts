@@ -133,6 +133,8 @@ export interface Channel {
   end(): void;
   /** The program's output. It can be read once. */
   readonly output: AsyncIterable<Buffer>;
+  /** Its exit status, which is 127 if it could not be started. */
+  readonly status?: Promise<number>;
   /** The end of what it has written to standard error. Complete once `output` has ended. */
   diagnostics(): string;
   /** Gives the program up, so that it keeps nobody waiting. */

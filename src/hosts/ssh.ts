@@ -20,8 +20,10 @@ interface ConnectOptions extends WaitOptions {
 export async function sshHost(destination: string, options: ConnectOptions): Promise<Host> {
   const custom = process.env.ONPTS_SSH;
   const ssh = custom ? ['/bin/sh', '-c', `${custom} "$@"`, 'ssh'] : ['ssh'];
+  // ssh takes an IPv6 address in brackets only within an ssh:// address.
+  const address = destination.replace(/^([^/]*@)?\[(.*)\]$/, '$1$2');
   // In a session of its own ssh cannot prompt, and survives Ctrl-C long enough for the count to come back.
-  const child = startChild([...ssh, '-T', '--', destination, `/bin/sh -c '${START_PERL}'`], process.env, true);
+  const child = startChild([...ssh, '-T', '--', address, `/bin/sh -c '${START_PERL}'`], process.env, true);
   const host = await remoteHost(destination, child, options);
   return { ...host, disconnect: () => (child.unref(), host.disconnect()) };
 }

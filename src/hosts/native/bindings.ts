@@ -8,7 +8,6 @@ export interface Libc {
   ioctlByAddress(fd: number, request: number, argument: Uint8Array): number;
   flock(fd: number, operation: number): number;
   poll(entries: Uint8Array, count: number, timeoutMs: number): number;
-  isatty(fd: number): number;
   systemCall(number: number, first: number, second: number, third: number): number;
   statx(number: number, directory: number, path: string, flags: number, mask: number, result: Uint8Array): number;
   socket(domain: number, type: number, protocol: number): number;
@@ -42,7 +41,6 @@ export function bind(koffi: typeof Koffi, addon: string | undefined): Libc {
     ioctlByAddress: libc.func('int ioctl(int, unsigned long, void *)'),
     flock: lazy('int flock(int, int)'),
     poll: lazy('int poll(void *, unsigned long, int)'),
-    isatty: lazy('int isatty(int)'),
     systemCall: lazy('long syscall(long, long, long, long)'),
     statx: lazy('long syscall(long, long, const char *, long, long, void *)'),
     socket: lazy('int socket(int, int, int)'),

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type * as Koffi from 'koffi';
 import { once } from '../../core/batch.ts';
-import { bind, loadAddon, POLLIN, pollNow, type Libc } from './bindings.ts';
+import { bind, loadAddon, type Libc } from './bindings.ts';
 import { attempt } from './files.ts';
 
 // Finds koffi for the command and the library. The helper does not search: it loads the addon beside it.
@@ -15,10 +15,6 @@ export const BUNDLED_ADDON = 'koffi.node';
 export const loadLibc = /* @__PURE__ */ once(
   (): Libc | null => attempt(fromUsualPlace).value ?? attempt(fromPackage).value ?? null,
 );
-
-export function pollForInput(libc: Libc, fd: number): number {
-  return pollNow(libc, fd, POLLIN);
-}
 
 /** koffi's own loader takes a third as long as Node's whole start, so the usual places of its addon come first. */
 function fromUsualPlace(): Libc | undefined {

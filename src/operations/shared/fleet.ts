@@ -2,11 +2,13 @@ import { setMaxListeners } from 'node:events';
 import { localPlatform } from '../../backends/platforms.ts';
 import { OnptsError, toOnptsError, usageError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
-import { quoted } from '../../core/text.ts';
 import { throwIfAborted } from '../../core/time.ts';
 import { localHost } from '../../hosts/local.ts';
+import { listHosts } from './hosts/host-list.ts';
 import { Machine } from './machine.ts';
 import type { CommonOptions } from './options.ts';
+
+export { hostNames } from './hosts/host-list.ts';
 
 /** Under sshd's default MaxStartups of 10, so that a jump host drops none of ours. */
 export const HOSTS_AT_ONCE = 8;
@@ -21,12 +23,18 @@ export type HostOutcome<T> = { host: string | null } & (
 );
 
 /** Does the work on this machine, or on each host asked for. One host's failure is a value and does not stop the rest. */
-export async function onEachMachine<T, Options extends CommonOptions & Reach>(
-  options: Options,
-  work: (machine: Machine, options: Options) => Promise<T>,
-): Promise<HostOutcome<T>[]> {
-  const names = hostNames(options.host);
+export async function onEachMachine<
+  T,
+  Options extends CommonOptions & Reach & { onHostsDone?: (done: number, total: number) => void },
+>(options: Options, work: (machine: Machine, options: Options) => Promise<T>): Promise<HostOutcome<T>[]> {
+  const { fanout = HOSTS_AT_ONCE } = options;
+  if (!Number.isInteger(fanout) || fanout < 1) throw usageError('The fanout must be a whole number from 1 up.');
   assertDuration('The timeout', options.timeoutMs);
+  assertDuration('The connect timeout', options.connectTimeoutMs);
+  const names = options.host === undefined ? [null] : await listHosts(options.host, options);
+  let done = 0;
+  const tellProgress = (): void => void (options.host !== undefined && options.onHostsDone?.(done, names.length));
+  tellProgress();
   // Each target listens to the signal, and Node prints a warning for more than ten listeners.
   const signal = options.signal && AbortSignal.any([options.signal]);
   if (signal) setMaxListeners(0, signal);
@@ -43,27 +51,19 @@ export async function onEachMachine<T, Options extends CommonOptions & Reach>(
       return { host: name, error: new OnptsError(code, onHost(name, message), { cause: error }) };
     } finally {
       await host?.disconnect();
+      done++;
+      tellProgress();
     }
   }
 
-  if (names.length <= HOSTS_AT_ONCE) return Promise.all(names.map(visit));
+  if (names.length <= fanout) return Promise.all(names.map(visit));
   const { default: pLimit } = await import('p-limit');
-  return pLimit(HOSTS_AT_ONCE).map(names, visit);
+  return pLimit(fanout).map(names, visit);
 }
 
 /** Names the host at the end of the first line, so that a refusal still starts with "Permission denied". */
 export function onHost(name: string | null, message: string): string {
   return name === null ? message : message.replace(/$/m, () => ` (${name})`);
-}
-
-/** [null] stands for this machine. */
-export function hostNames(host: CommonOptions['host']): (string | null)[] {
-  if (host === undefined) return [null];
-  const names = [host].flat().flatMap((list) => list.split(','));
-  // ssh hands the name to a shell in ProxyCommand and Match exec.
-  const bad = names.find((name) => !/^[\w[][\w.@:%+=/[\]-]*$/.test(name) || name.includes('@-'));
-  if (bad !== undefined || names.length === 0) throw usageError(`${quoted(bad ?? '')} is not a host name.`);
-  return [...new Set(names)];
 }
 
 export function assertDuration(subject: string, ms: unknown): void {

@@ -24,12 +24,7 @@ export interface TextFile {
 
 /** The text that the author saw, with every line ended by one line feed. It never guesses among code pages. */
 export function textOf(file: TextFile): string {
-  const text = charactersOf(file)
-    // A file that was put together from several has a mark at the start of each.
-    .replace(/^\ufeff+/gm, '')
-    // DOS ends a file with Ctrl-Z, and some transfers pad it.
-    .replace(/(?<![\0\x1a])[\0\x1a]+(?=[\r\n]*$)/, '') // eslint-disable-line no-control-regex
-    .replace(/\r\r?\n|\r/g, '\n');
+  const text = linesOf(file);
   const keystroke = KEYSTROKE.exec(text);
   if (keystroke) {
     throw fileError(
@@ -38,6 +33,18 @@ export function textOf(file: TextFile): string {
     );
   }
   return text === '' || text.endsWith('\n') ? text : `${text}\n`;
+}
+
+/** The same, whatever control characters it holds. The last line may lack its line feed. */
+export function linesOf(file: TextFile): string {
+  return (
+    charactersOf(file)
+      // A file that was put together from several has a mark at the start of each.
+      .replace(/^\ufeff+/gm, '')
+      // DOS ends a file with Ctrl-Z, and some transfers pad it.
+      .replace(/(?<![\0\x1a])[\0\x1a]+(?=[\r\n]*$)/, '') // eslint-disable-line no-control-regex
+      .replace(/\r\r?\n|\r/g, '\n')
+  );
 }
 
 function charactersOf(file: TextFile): string {
