@@ -15,17 +15,19 @@ export interface TypingBackend {
 /** What the core needs to know of one Unix. */
 export interface Backend extends TypingBackend {
   readonly processes: Processes;
-  readonly system?: SystemTraits;
+  readonly system: SystemTraits;
   /** A way to write to the terminal's master, which one of `holders` has open. Throws UNSUPPORTED where there is none. */
   readonly masterWriter?: (terminal: Terminal, holders: () => Promise<number[]>) => Promise<Writer>;
+  /** Null if the terminal cannot be opened. */
+  windowSize?(terminal: Terminal): Promise<{ rows: number; columns: number } | null>;
   /** A path that runs the same program as the process, and the paths of the sockets at which it listens. */
-  describeServer?(pid: number): Promise<{ program?: string; sockets: string[] }>;
+  describeServer?(pid: number): Promise<{ program?: string; sockets: string[]; environment?: Record<string, string> }>;
 }
 
 export interface Naming {
   /** Every terminal in use. */
   list(): Promise<Terminal[]>;
-  /** The terminal that a user's spelling of its name means, if it is in use. */
+  /** The terminal that a user's spelling of its name means, or null if it is not in use. Throws if it cannot tell. */
   find(spelling: string): Promise<Terminal | null>;
   /** Pins whichever terminal has that name now. For systems where `identity` can change while a terminal lives. */
   pin?(terminal: Terminal): Pin;
@@ -54,8 +56,6 @@ export interface Terminal {
   pin?: Pin;
   /** The session that it controls, or null for none, on systems where the device alone does not tell a live terminal. */
   session?: number | null;
-  /** In seconds since the epoch, where the system keeps that. A chmod or chown moves it on. */
-  created?: number;
   /** When its input was last read, in seconds since the epoch. */
   lastInput: number;
 }
@@ -110,9 +110,11 @@ export interface ProcessEntry {
   holds: string[];
   /** The ptys whose master it holds. One that was not asked about has a made-up name. */
   masters?: string[];
-  /** Not even root is shown what it holds. */
+  /** Not even root is shown all that it holds, so it could hold any terminal. */
   withheld?: boolean;
-  /** In seconds since the epoch. */
+  /** It holds either one of these, or the pty with the same number in another container. */
+  mayHold?: string[];
+  /** In any unit, since it is only compared with other processes' starts. */
   started?: number;
 }
 
@@ -166,6 +168,8 @@ export interface OpenTerminal {
   /** Throws HANGUP once the terminal is gone. */
   look(): Promise<QueueState>;
   type: Writer;
+  /** Types each burst after the first only once the queue is empty again, in the modes of the last look. It saves round trips. */
+  typeBursts?: (bursts: Uint8Array[]) => ReturnType<Writer>;
   /** A full queue drops even what is written to the master, instead of holding the writer back. */
   overflowsFromMaster?: boolean;
   /** Makes sure that a signal character finds room. It may discard unread input, as that character will. */
@@ -176,7 +180,7 @@ export interface OpenTerminal {
 export interface QueueState {
   /** Bytes that the program could read now. In line mode an unfinished line is not counted. */
   unread: number;
-  /** Nothing waits at all: not even an end-of-file mark, which `unread` misses. */
+  /** Nothing was seen to wait: not even an end-of-file mark, which `unread` misses. */
   empty: boolean;
   modes: Modes;
   limits: Limits;

@@ -1,7 +1,7 @@
 import type { Backend, ProcessTable, Terminal, TypingBackend } from './backend.ts';
 import { ProcessTree } from './occupants.ts';
 import type { Origin } from './origin.ts';
-import { judge, judgeByOwner, type Caller, type Verdict } from './policy.ts';
+import { judge, judgeByOwner, processesToCheck, type Caller, type Verdict } from './policy.ts';
 
 /** Who asks, and through which backend. */
 export interface Access<Through extends TypingBackend = Backend> {
@@ -14,6 +14,12 @@ export interface Access<Through extends TypingBackend = Backend> {
 
 const NO_PROCESSES: ProcessTable = { entries: [], gaps: [] };
 
+/** The scan that `inspect` needs. It costs nothing if the terminals' owners settle every verdict. */
+export async function scanFor(access: Access<TypingBackend>, terminals: Terminal[]): Promise<ProcessTable> {
+  const undecided = terminals.filter((terminal) => !judgeByOwner(access, terminal));
+  return undecided.length > 0 ? access.backend.processes.scan({ terminals: undecided, holders: true }) : NO_PROCESSES;
+}
+
 /** Gathers the facts that the policy needs and applies it. `scanned` must include the holders. */
 export async function inspect(
   access: Access<TypingBackend>,
@@ -21,13 +27,10 @@ export async function inspect(
   scanned?: ProcessTable,
 ): Promise<Map<string, Verdict>> {
   const { backend, origin, wholeCaller } = access;
-  const undecided = terminals.filter((terminal) => !judgeByOwner(access, terminal));
-  const table =
-    scanned ??
-    (undecided.length > 0 ? await backend.processes.scan({ terminals: undecided, holders: true }) : NO_PROCESSES);
-
+  const table = scanned ?? (await scanFor(access, terminals));
   const processes = new ProcessTree(table.entries);
-  const occupants = undecided.flatMap((terminal) => [...processes.occupantsOf(terminal, origin.run).keys()]);
+  const undecided = terminals.filter((terminal) => !judgeByOwner(access, terminal));
+  const occupants = undecided.flatMap((terminal) => [...processesToCheck({ origin, terminal, processes }).keys()]);
   const pids = [...new Set(occupants.map(({ pid }) => pid))];
   const credentials = pids.length > 0 ? await backend.processes.credentials(pids, access.caller.uid) : new Map();
   // What the system hides from every ordinary user is a blind spot of theirs, which the manual names.
@@ -36,6 +39,8 @@ export async function inspect(
   const judgeAll = (caller: Caller): [string, Verdict][] =>
     terminals.map((terminal) => [terminal.name, judge({ caller, origin, terminal, processes, credentials, gaps })]);
   const verdicts = judgeAll(access.caller);
-  const hangsOnGroup = verdicts.some(([, verdict]) => !verdict.allowed && /^(gid|group)$/.test(verdict.refusal.rule));
+  const hangsOnGroup = verdicts.some(
+    ([, verdict]) => !verdict.allowed && ['gid', 'group'].includes(verdict.refusal.rule),
+  );
   return new Map(hangsOnGroup && wholeCaller ? judgeAll(await wholeCaller()) : verdicts);
 }

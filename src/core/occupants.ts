@@ -8,7 +8,8 @@ export class ProcessTree {
   readonly #children = new Map<number, ProcessEntry[]>();
   readonly #attached = new Map<string, ProcessEntry[]>();
   readonly #entries: ProcessEntry[];
-  /** The live processes that may hold a terminal unseen. */
+  readonly #unclear: ProcessEntry[];
+  /** The live processes that may hold any terminal unseen. */
   readonly withheld: ProcessEntry[];
 
   constructor(entries: ProcessEntry[]) {
@@ -18,7 +19,8 @@ export class ProcessTree {
       if (entry.terminal !== null) append(this.#attached, entry.terminal, entry);
     }
     this.#entries = entries;
-    this.withheld = entries.filter((entry) => entry.withheld && isAlive(entry));
+    this.#unclear = entries.filter((entry) => (entry.withheld || entry.mayHold) && isAlive(entry));
+    this.withheld = this.#unclear.filter((entry) => entry.withheld);
   }
 
   /** The live processes that have the terminal as controlling terminal or hold it open. */
@@ -42,11 +44,10 @@ export class ProcessTree {
   }
 
   /**
-   * All live processes that can receive what is typed there, the nearest first. The processes of `run` count only
+   * All live processes that are seen to be able to receive what is typed there, the nearest first. The processes of `run` count only
    * where they are attached to the terminal itself.
    */
-  occupantsOf(terminal: Pick<Terminal, 'name' | 'created'>, run: ReadonlySet<number>): Map<ProcessEntry, Tie> {
-    const { name } = terminal;
+  occupantsOf({ name }: Pick<Terminal, 'name'>, run: ReadonlySet<number>): Map<ProcessEntry, Tie> {
     const attached = this.#attached.get(name) ?? [];
     const found = new Map<ProcessEntry, Tie>(
       attached.map((entry) => [entry, entry.terminal === name ? 'terminal' : 'holder']),
@@ -60,25 +61,13 @@ export class ProcessTree {
       add(this.#children.get(pid), 'descendant');
       for (const relayed of masters) add(this.#attached.get(relayed), 'relay');
     }
-
-    const born = birthOf(terminal, attached);
-    add(
-      this.withheld.filter(({ started = Infinity }) => started >= born),
-      'withheld',
-    );
     return new Map([...found].filter(([entry]) => isAlive(entry)));
   }
-}
 
-/** No older process can have inherited the terminal. Its owner can move `created` on with chmod, but not its session's start. */
-export function birthOf(
-  { name, created = -Infinity }: Pick<Terminal, 'name' | 'created'>,
-  all: ProcessEntry[],
-): number {
-  return all.reduce(
-    (born, { terminal, started = born }) => (terminal === name ? Math.min(born, started) : born),
-    created,
-  );
+  /** The live processes, other than those of `run`, that could hold the terminal without our seeing it. */
+  possibleHoldersOf({ name }: Pick<Terminal, 'name'>, run: ReadonlySet<number>): ProcessEntry[] {
+    return this.#unclear.filter(({ pid, withheld, mayHold }) => (withheld || mayHold?.includes(name)) && !run.has(pid));
+  }
 }
 
 function isAlive(entry: ProcessEntry): boolean {

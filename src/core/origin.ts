@@ -1,4 +1,5 @@
 import type { Credentials, ProcessEntry, ProcessScanner, Terminal } from './backend.ts';
+import { OnptsError } from './errors.ts';
 
 /** Where this run of onpts comes from. */
 export interface Origin {
@@ -15,12 +16,17 @@ export interface Origin {
 const MOST_PROCESSES_TO_CALLER = 4;
 const MOST_RELAYS = 8;
 
+/** Undefined if it has exited, or is hidden from ordinary users. Throws if the look fails. */
 export async function lookUpProcess(
   processes: ProcessScanner,
   pid: number,
   terminals: Terminal[] = [],
 ): Promise<ProcessEntry | undefined> {
-  return (await processes.scan({ terminals, pids: [pid] })).entries.find((entry) => entry.pid === pid);
+  const { entries, gaps } = await processes.scan({ terminals, pids: [pid] });
+  const entry = entries.find((candidate) => candidate.pid === pid);
+  const gap = gaps.find(({ withheld }) => !withheld);
+  if (!entry && gap) throw new OnptsError('SYSTEM_ERROR', `Cannot see process ${pid}: ${gap.problem}.`);
+  return entry;
 }
 
 /** `sudoCaller` is the uid on whose behalf a root process runs, if there is one. */

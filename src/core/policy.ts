@@ -1,4 +1,4 @@
-import type { Credentials, IdSet, Terminal, Unreadable } from './backend.ts';
+import type { Credentials, IdSet, ProcessEntry, Terminal, Unreadable } from './backend.ts';
 import type { ProcessTree, Tie } from './occupants.ts';
 import type { Origin } from './origin.ts';
 
@@ -11,9 +11,9 @@ export interface Caller {
 export interface Situation {
   caller: Caller;
   origin: Pick<Origin, 'run' | 'ownTerminals'>;
-  terminal: Pick<Terminal, 'name' | 'ownerUid' | 'created'>;
+  terminal: Pick<Terminal, 'name' | 'ownerUid'>;
   processes: ProcessTree;
-  /** Of the processes on the terminal. One that is missing has exited. */
+  /** Of `processesToCheck`. One that is missing has exited. */
   credentials: ReadonlyMap<number, Credentials[] | Unreadable>;
   /** Failures of the scan itself, behind which any process might hide. */
   gaps: Unreadable[];
@@ -35,7 +35,7 @@ export type Refusal =
   // From the helper of onpts 0.1, which gives only words.
   | { rule: 'worded'; message: string };
 
-/** A process that hides its descriptors even from root, and is too old to have inherited the terminal. */
+/** A process that may hold the terminal unseen, and does not count. */
 export interface BlindSpot {
   pid: number;
   command: string;
@@ -55,10 +55,11 @@ export function judge(situation: Situation): Verdict {
   const settled = judgeByOwner(situation, terminal);
   if (settled) return settled;
 
-  const occupants = processes.occupantsOf(terminal, origin.run);
-  for (const [{ pid, command }, tie] of occupants) {
+  for (const [{ pid, command }, tie] of processesToCheck(situation)) {
     const threads = credentials.get(pid);
-    const excess = threads && excessOf(threads, caller);
+    // Anybody can make a process whose terminal is not evident, so one of those counts only if it is root's own.
+    if (!threads || (tie === 'withheld' && !mayBeRoots(threads))) continue;
+    const excess = excessOf(threads, caller);
     if (excess) return refuse({ ...excess, pid, command, tie });
   }
   if (gaps[0]) return refuse({ rule: 'gap', problem: gaps[0].problem });
@@ -66,8 +67,22 @@ export function judge(situation: Situation): Verdict {
   // From inside a pid namespace, the session that reads the terminal may be out of sight.
   const leader = processes.leaderOf(terminal.name);
   if (!leader || !credentials.has(leader.pid)) return refuse({ rule: 'no-leader' });
-  const unseen = processes.withheld.filter((entry) => !occupants.has(entry)).slice(0, MOST_BLIND_SPOTS);
+  const unseen = processes.possibleHoldersOf(terminal, origin.run).slice(0, MOST_BLIND_SPOTS);
   return { allowed: true, blindSpots: unseen.map(({ pid, command }) => ({ pid, command })) };
+}
+
+/** Those on the terminal, and those that may hold it unseen and have started since its session did. */
+export function processesToCheck({
+  origin,
+  terminal,
+  processes,
+}: Pick<Situation, 'origin' | 'terminal' | 'processes'>): Map<ProcessEntry, Tie> {
+  const found = processes.occupantsOf(terminal, origin.run);
+  const leader = processes.leaderOf(terminal.name);
+  if (!leader) return found;
+  for (const entry of processes.possibleHoldersOf(terminal, origin.run))
+    if (!found.has(entry) && (entry.started ?? Infinity) >= (leader.started ?? 0)) found.set(entry, 'withheld');
+  return found;
 }
 
 /** The first rules of `judge`. Null if the verdict depends on the processes, which are costly to find. */
@@ -78,6 +93,11 @@ export function judgeByOwner(
   if (origin.ownTerminals.has(name)) return refuse({ rule: 'own-terminal' });
   if (caller.uid === 0) return { allowed: true };
   return ownerUid === caller.uid ? null : refuse({ rule: 'owner', id: ownerUid, caller: caller.uid });
+}
+
+/** By the real uid, since anybody can start a setuid program. */
+function mayBeRoots(threads: Credentials[] | Unreadable): boolean {
+  return !Array.isArray(threads) || threads.length === 0 || threads.some(({ uids }) => uids.real === 0);
 }
 
 function excessOf(threads: Credentials[] | Unreadable, caller: Caller): Excess | undefined {

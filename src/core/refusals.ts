@@ -8,7 +8,7 @@ export const TIES: Record<Tie, string> = {
   holder: ', and holds the terminal open',
   descendant: ', and descends from a process on the terminal',
   relay: ', and is behind a relay that runs on the terminal',
-  withheld: ', hides its descriptors, and is young enough to have inherited the terminal',
+  withheld: ", hides its descriptors, and started after the terminal's session",
 };
 
 export function refusalMessage(terminalName: string, refusal: Refusal): string {
@@ -46,7 +46,7 @@ export function gistOf(refusal: Refusal): string {
 
 export function describeBlindSpots(blindSpots: BlindSpot[]): string {
   const named = blindSpots.map(({ pid, command }) => `${pid} (${printable(command)})`).join(', ');
-  return `Not even root is shown the descriptors of process ${named}. The policy counts such a process only on terminals that are older than it.`;
+  return `Not even root is shown which terminals are held by process ${named}. The policy counts such a process only if it is root's own, and started after the terminal's session.`;
 }
 
 function describeExcess(excess: Excess): string {

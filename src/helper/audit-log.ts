@@ -35,13 +35,18 @@ export class AuditLog {
   async recordEnd(terminalName: string, wasAllowed: boolean, { bytesTyped, error, refusal }: Delivered): Promise<void> {
     const verdict = refusal ? 'refused' : wasAllowed ? 'allowed' : 'none';
     // As JSON, so that no process's name can pose as a field.
-    const cause = refusal ? ` refusal=${printable(JSON.stringify(refusal))}` : error ? ` error=${error.code}` : '';
+    const cause = refusal ? ` refusal=${asciiJson(refusal)}` : error ? ` error=${error.code}` : '';
     await this.#syslog(`${this.#who} terminal=${terminalName} bytes=${bytesTyped} verdict=${verdict}${cause}`);
   }
 
   async recordBadRequest({ code }: ErrorReport): Promise<void> {
     await this.#syslog(`${this.#who} bytes=0 verdict=refused error=${code}`);
   }
+}
+
+/** JSON.stringify leaves DEL, the other controls above it and direction overrides as they are. */
+function asciiJson(value: unknown): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** Straight to the socket: a program in between could fail without saying so. */

@@ -9,19 +9,24 @@
 // 5. No byte is typed before its record is in the log. Every refusal is logged too, and the text never is.
 // 6. It loads nothing but Node's own modules and the files beside it. The launcher (setup/launcher.ts) has reset the
 //    environment and the limits, and put it in a session of its own, away from the SIGUSR1 that opens Node's debugger.
-import { userInfo } from 'node:os';
+import { lookUpAccount } from '../core/accounts.ts';
 import type { TypingBackend } from '../core/backend.ts';
+import { once } from '../core/batch.ts';
 import { DirectSender } from '../core/delivery/direct-sender.ts';
 import { Gate } from '../core/delivery/gate.ts';
-import type { Sender } from '../core/delivery/sender.ts';
 import { toReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { findOrigin } from '../core/origin.ts';
 import { VERSION } from '../core/version.ts';
 import { AuditLog, type Syslog } from './audit-log.ts';
 import { badRequest, PROTOCOL_VERSION } from './protocol.ts';
-import { serve } from './server.ts';
+import { serve, type OpeningSender } from './server.ts';
 import { reply, standardInput } from './streams.ts';
+
+interface SudoCaller {
+  name: string;
+  uid: number;
+}
 
 /** Each file of entries/ gives the parts of one platform, so that its bundle holds no other's. */
 export function runHelper(
@@ -30,11 +35,11 @@ export function runHelper(
   createSyslog: (host: Host) => Syslog,
 ): void {
   async function main(): Promise<void> {
-    const { name, uid } = sudoCaller();
+    const caller = sudoCaller();
     const host = await openHost();
-    const log = new AuditLog(createSyslog(host), name, uid);
+    const log = new AuditLog(createSyslog(host), caller.name, caller.uid);
     reply({ kind: 'hello', protocol: PROTOCOL_VERSION, release: VERSION });
-    const openSender = (): Promise<Sender> => senderFor(createBackend(host), uid);
+    const openSender = (): Promise<OpeningSender> => senderFor(createBackend(host), caller);
     await serve(standardInput(), { reply, log, openSender }).finally(() => host.disconnect());
   }
   main().catch((error: unknown) => {
@@ -43,38 +48,39 @@ export function runHelper(
   });
 }
 
-function sudoCaller(): { name: string; uid: number } {
+function sudoCaller(): SudoCaller {
   const { SUDO_USER: name, SUDO_UID: uid = '' } = process.env;
   if (process.argv.length > 2) throw badRequest('it takes no arguments');
   if (process.geteuid?.() !== 0 || !name || !/^\d+$/.test(uid)) throw badRequest('it was not started by sudo');
   return { name, uid: Number(uid) };
 }
 
-async function senderFor(backend: TypingBackend, uid: number): Promise<Sender> {
-  const terminals = await backend.naming.list();
-  const origin = await findOrigin(backend.processes, terminals, process.pid, uid);
+async function senderFor(backend: TypingBackend, { name, uid }: SudoCaller): Promise<OpeningSender> {
+  const { host, naming, processes } = backend;
+  const terminals = await naming.list();
+  const origin = await findOrigin(processes, terminals, process.pid, uid);
   // Only the real gid: the effective one of a setgid program is not its user's to hand on.
   const { gids, groups = [] } = origin.caller?.credentials ?? {};
-  const caller = { uid, groups: [...accountGroups(uid), ...(gids ? [gids.real] : []), ...groups] };
-  return new DirectSender(new Gate({ backend, caller, origin }), terminals);
-}
+  const caller = { uid, groups: [...(gids ? [gids.real] : []), ...groups] };
+  // SUDO_GID will not do for the account's group: the two sudos mean different things by it.
+  const wholeCaller = once(async () => {
+    const account = await lookUpAccount(host, name).catch(() => undefined);
+    return { uid, groups: [...caller.groups, ...(account?.uid === uid ? account.groups : [])] };
+  });
+  const gate = new Gate({ backend, caller, origin, wholeCaller });
 
-/** The groups that a login would get. Asking `id` would cost a tenth of a whole send. */
-function accountGroups(uid: number): number[] {
-  const ids = process as Required<NodeJS.Process> & { initgroups(user: string, group: number): void };
-  // Node looks up only the effective user. SUDO_GID will not do: the two sudos mean different things by it.
-  ids.seteuid(uid);
-  let account;
-  try {
-    account = userInfo();
-  } finally {
-    ids.seteuid(0);
-  }
-  // getgroups adds the effective gid, which must not bring root's group in.
-  ids.setegid(account.gid);
-  ids.initgroups(account.username, account.gid);
-  const groups = ids.getgroups();
-  ids.setgroups([]);
-  ids.setegid(0);
-  return groups;
+  return {
+    async type(opening, script, options) {
+      const listed = terminals.find((terminal) => terminal.name === opening.name);
+      // Pinned before it is judged, so that the verdict cannot pass to the next terminal of that number.
+      const pin = listed && naming.pin?.(listed);
+      try {
+        const current = pin ? await pin.look() : listed;
+        const sender = new DirectSender(gate, current ? [{ ...current, pin }] : []);
+        return await sender.type(current && pin && opening.isPinned ? current : opening, script, options);
+      } finally {
+        await pin?.release();
+      }
+    },
+  };
 }

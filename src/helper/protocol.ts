@@ -7,7 +7,8 @@ import { frame, FrameReader } from '../core/frames.ts';
 // (4 bytes) and a payload. The helper answers with lines of JSON, and asks for each chunk when it is ready for it.
 //
 // An installed helper outlives the onpts that installed it, so later releases must keep speaking version 1.
-// Each side ignores the fields that it does not know: onpts 0.1 has no `overtake`, `refusal` or `blindSpots`.
+// Each side ignores the fields that it does not know: onpts 0.1 has no `overtake`, `refusal` or `blindSpots`, and
+// 0.2 no `isPinned`.
 
 export const PROTOCOL_VERSION = 1;
 export const LARGEST_TEXT = 64 * 1024;
@@ -15,6 +16,8 @@ export const LARGEST_TEXT = 64 * 1024;
 export interface Opening {
   name: string;
   identity: string;
+  /** The caller makes sure of the terminal itself once it is open, so `identity`, which a chmod changes, may be stale. */
+  isPinned?: boolean;
   timeoutMs?: number;
   dryRun?: boolean;
   overtake?: DeliveryOptions['overtake'];
@@ -99,7 +102,7 @@ function parseRequest(body: Buffer): Request {
 
 function parseOpening(payload: Buffer): Opening {
   const fields = payload.length <= LARGEST_OPENING ? parseObject(payload.toString()) : undefined;
-  const { name, identity, timeoutMs, dryRun, overtake } = fields ?? {};
+  const { name, identity, isPinned, timeoutMs, dryRun, overtake } = fields ?? {};
   if (typeof name !== 'string' || !/^pts\/\d{1,10}$/.test(name)) throw badRequest('it names no terminal');
   const hasTimeout = typeof timeoutMs === 'number' && timeoutMs >= 0;
   if (
@@ -110,7 +113,14 @@ function parseOpening(payload: Buffer): Opening {
     throw badRequest('its options are malformed');
   }
   const isKnown = overtake === 'soon' || overtake === 'if-stuck';
-  return { name, identity, timeoutMs, dryRun: dryRun === true, ...(isKnown && { overtake }) };
+  return {
+    name,
+    identity,
+    timeoutMs,
+    dryRun: dryRun === true,
+    ...(isKnown && { overtake }),
+    ...(isPinned === true && { isPinned }),
+  };
 }
 
 export function parseObject(json: string): Record<string, unknown> | undefined {

@@ -1,6 +1,6 @@
 import type { QueueState } from '../core/backend.ts';
 import { once } from '../core/batch.ts';
-import type { Chunk, Delivered, Sender } from '../core/delivery/sender.ts';
+import type { Chunk, ChunkSource, Delivered, DeliveryOptions } from '../core/delivery/sender.ts';
 import { toReport } from '../core/errors.ts';
 import { now } from '../core/time.ts';
 import type { AuditLog } from './audit-log.ts';
@@ -9,11 +9,15 @@ import { badRequest, RequestReader, type Opening, type Reply, type Request } fro
 const MOST_SENDS = 4096;
 const BETWEEN_PROGRESS_MS = 100;
 
+export interface OpeningSender {
+  type(opening: Opening, script: ChunkSource, options: DeliveryOptions): Promise<Delivered>;
+}
+
 export interface Services {
   reply: (message: Reply) => void;
   log: Pick<AuditLog, 'recordStart' | 'recordEnd' | 'recordBadRequest'>;
   /** Called at the first send, and at most once. */
-  openSender: () => Promise<Sender>;
+  openSender: () => Promise<OpeningSender>;
 }
 
 /** Serves requests until the input ends or is malformed, and returns when no send is left. */
@@ -74,16 +78,20 @@ class Send {
 
   async #run(opening: Opening): Promise<void> {
     const { reply, log } = this.#services;
-    const delivered = await this.#type(opening).catch((error: unknown) => ({ bytesTyped: 0, error: toReport(error) }));
-    // A dry run that is allowed is only a question, which "onpts list" asks all day.
-    if (!opening.dryRun || delivered.error)
+    const delivered: Delivered = await this.#type(opening).catch((error: unknown) => ({
+      bytesTyped: 0,
+      error: toReport(error),
+    }));
+    // A dry run that is not refused is only a question, which "onpts list" asks all day.
+    if (!opening.dryRun || delivered.refusal)
       await log.recordEnd(opening.name, this.#wasAllowed, delivered).catch(() => undefined);
     reply({ kind: 'result', id: this.#id, ...delivered });
   }
 
-  async #type({ name, identity, timeoutMs, dryRun, overtake }: Opening): Promise<Delivered> {
+  async #type(opening: Opening): Promise<Delivered> {
+    const { name, timeoutMs, dryRun, overtake } = opening;
     const sender = await this.#services.openSender();
-    return sender.type({ name, identity }, (state) => this.#chunks(state, dryRun ? undefined : name), {
+    return sender.type(opening, (state) => this.#chunks(state, dryRun ? undefined : name), {
       timeoutMs,
       dryRun,
       overtake,

@@ -3,7 +3,7 @@ import type { Account } from './accounts.ts';
 import type { DropIn } from './drop-ins.ts';
 import { trySudoAs } from './proof.ts';
 import { remedyFor, rewriteRemedy } from './remedies.ts';
-import { shellWord } from './setup-command.ts';
+import { setupCommand, shellWord } from './setup-command.ts';
 import type { SudoConfig } from './sudo-config.ts';
 import { describeObstacle, leakIn, obstacleIn, type Obstacle } from './sudo/obstacles.ts';
 import { accountComplaint, isRefusal } from './sudo/programs.ts';
@@ -40,8 +40,14 @@ export async function tryAccount(
   const asksSudo = host.name === null && (wantsProof || obstacle !== undefined);
   if (!asksSudo)
     return obstacle ? blaming('stopped', obstacle) : blaming('looks right', leakIn(ruling, sudo.isClassic));
-  const said = await trySudoAs(account, sudo.program, launcher, signal);
-  if (said === undefined) return blaming('proved', leakIn(ruling, sudo.isClassic));
+  const failure = await trySudoAs(account, sudo.program, launcher, signal);
+  if (!failure) return blaming('proved', leakIn(ruling, sudo.isClassic));
+  const { said } = failure;
+  if (failure.isHelpersFault) {
+    const problem = `The helper starts for ${printable(name)}, but then breaks (${lastLine(said)}).`;
+    const remedy = `To reinstall it, with another Node if need be, run: ${setupCommand(host.name)}`;
+    return { name, outcome: 'stopped', cause: 'helper', problem: `${problem}\n${remedy}` };
+  }
   if (obstacle) return blaming('stopped', obstacle);
 
   const [outcome, problem] = isRefusal(said)

@@ -8,7 +8,7 @@ import { launcherText } from '../../src/setup/launcher.ts';
 import { afterTest } from '../support/cleanup.js';
 import { tmux } from '../support/emulators.js';
 import { bash, fails, grant, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { privileged, PROJECT, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
+import { needing, privileged, PROJECT, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
@@ -42,7 +42,7 @@ async function opening(name) {
   return Buffer.concat([encodeGreeting(), encodeRequest({ id: 0, kind: 'open', opening: { name, identity } })]);
 }
 
-privileged('the audit record', ['sudo', 'perl', 'tmux'], () => {
+privileged('the audit record', ['sudo', 'perl'], () => {
   beforeEach(() => grant('alice'));
 
   it("tells of sends and refusals, and the text reaches neither sudo's log nor ours", async () => {
@@ -69,6 +69,17 @@ privileged('the audit record', ['sudo', 'perl', 'tmux'], () => {
     assert.deepEqual(await written(1), [`terminal=${reader.name} verdict=allowed`]);
     sending.child.kill('SIGKILL');
     assert.match((await written(2))[1], /bytes=5 verdict=allowed error=INTERRUPTED/);
+  });
+
+  it('is valid JSON whatever the name of the process that causes a refusal', async () => {
+    const [reader, written] = [await Reader.start({ user: 'alice' }), records()];
+    const script = `$| = 1; $0 = "a\\x7fb\\xc2\\x9b\\n\\"\\\\"; sysopen T, '${reader.path}', 0402; print 'open'; sleep 600`;
+    const holder = run(['perl', '-e', script]);
+    await until(() => holder.output.stdout);
+    await fails(alice([reader.number, 'secret']), 1, /^Permission denied/);
+    const [, refusal] = /refusal=([ -~]*)$/.exec((await written(1))[0]);
+    assert.equal(JSON.parse(refusal).command, 'a\x7fb\x9b\n"\\');
+    await reader.assertReceived('');
   });
 
   it('gives no verdict for a terminal that does not exist', async () => {
@@ -110,17 +121,24 @@ privileged('the audit record', ['sudo', 'perl', 'tmux'], () => {
     await reader.assertReceived('text\n');
   });
 
-  it('keeps the helper from typing, by this route or the next, while the log listens but takes nothing', async () => {
-    withoutSyslog();
-    // A socket that is connected takes messages from its peer alone.
-    const script = `socket L, AF_UNIX, SOCK_DGRAM, 0; bind L, $path = pack_sockaddr_un('/dev/log') or die;
+  needing('tmux').it(
+    'keeps the helper from typing, by this route or the next, while the log listens but takes nothing',
+    async () => {
+      withoutSyslog();
+      // A socket that is connected takes messages from its peer alone.
+      const script = `socket L, AF_UNIX, SOCK_DGRAM, 0; bind L, $path = pack_sockaddr_un('/dev/log') or die;
       connect L, $path or die; $| = 1; print 'listening'; sleep 600`;
-    const log = run(['perl', '-MSocket', '-e', script]);
-    await until(() => log.output.stdout);
-    const reader = await Reader.start({ emulator: tmux('alice') });
-    await fails(alice([reader.number, 'text']), 1, /cannot write its record to syslog \(EPERM\), so it types nothing/);
-    await reader.assertReceived('');
-  });
+      const log = run(['perl', '-MSocket', '-e', script]);
+      await until(() => log.output.stdout);
+      const reader = await Reader.start({ emulator: tmux('alice') });
+      await fails(
+        alice([reader.number, 'text']),
+        1,
+        /cannot write its record to syslog \(EPERM\), so it types nothing/,
+      );
+      await reader.assertReceived('');
+    },
+  );
 
   it('is missed by doctor where no syslog listens, and the helper types all the same', async () => {
     assert.doesNotMatch(await succeeds(alice(['doctor'])), /warning +audit/);

@@ -5,23 +5,17 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterTest } from '../support/cleanup.js';
 import { konsole } from '../support/emulators.js';
-import { fails, grant, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { as, groupId, idsOf, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
+import { fails, grant, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
+import { as, groupId, idsOf, needing, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { kill, processes, Reader, Terminal } from '../support/terminal.js';
-import { sleep, until } from '../support/until.js';
+import { until } from '../support/until.js';
+import { relayToRoot } from './relay.js';
 
 const alice = (args, options) => onpts(args, { user: 'alice', ...options });
 const named = (wanted) => until(() => processes().find(({ args }) => args.startsWith(wanted)), wanted);
 const O_PATH = 0o10000000;
 
-/** Like the client of run0: it keeps its user's ids, and relays to a pty whose shell somebody else starts. */
-const RELAY = `$| = 1; my ($unlocked, $number) = (pack('i', 0), pack('i', 0));
-  sysopen MASTER, '/dev/ptmx', 0402 or die $!;
-  ioctl MASTER, 0x40045431, $unlocked; ioctl MASTER, 0x80045430, $number;
-  print '/dev/pts/', unpack('i', $number), "\\n";
-  syswrite MASTER, $_ while sysread STDIN, $_, 4096`;
-
-privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () => {
+privileged('who is on a terminal', ['sudo', 'perl'], () => {
   beforeEach(() => grant('alice'));
 
   describe('in Konsole', () => {
@@ -55,7 +49,7 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () =
     });
   });
 
-  it("is not stalled by a stranger's file on a mount that hangs", async () => {
+  needing('bindfs').it("is not stalled by a stranger's file on a mount that hangs", async () => {
     const [source, mount] = [scratchDirectory(), scratchDirectory()];
     writeFileSync(join(source, 'file'), '');
     const server = run(['bindfs', '-f', '-o', 'attr_timeout=0,entry_timeout=0', source, mount]);
@@ -87,7 +81,7 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () =
     const withGroups = (groups, argv) => ['setpriv', '--reuid=alice', '--regid=alice', `--groups=${groups}`, ...argv];
     const readerIn = (groups) => Reader.start({ owner: 'alice', program: withGroups(groups, ['cat']).join(' ') });
 
-    it('lets a caller under "sg staff" type', async () => {
+    needing('sg').it('lets a caller under "sg staff" type', async () => {
       const reader = await Reader.start({ user: 'alice' });
       await succeedsQuietly(run(['sg', 'staff', '-c', `onpts ${reader.number} text`], { user: 'alice' }));
       await reader.assertReceived('text\n');
@@ -118,12 +112,8 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () =
   });
 
   it('refuses a terminal whose relay leads to a root process, as run0 does', async () => {
-    const outer = await Terminal.running(['perl', '-e', RELAY], { user: 'alice' });
-    const [inner] = await outer.shows(/\/dev\/pts\/\d+(?=\r)/);
-    const far = run(['sh', '-c', `exec <${inner}; echo open; exec cat`]);
-    await until(() => far.output.stdout);
+    const { outer, far } = await relayToRoot();
     const reason = new RegExp(`process ${far.child.pid} \\(cat\\) has effective uid 0.*behind a relay`);
-    await named('cat');
     await fails(alice([outer.number, 'secret']), 1, reason);
     outer.press('mark\n');
     await until(() => far.output.stdout.includes('mark'));
@@ -156,7 +146,7 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () =
     await reader.assertReceived('');
   });
 
-  describe('what is refused by design, and the way round', () => {
+  needing('ssh-agent', 'newgrp').describe('what is refused by design, and the way round', () => {
     for (const [command, reason] of [
       ['ssh-agent bash --norc', /\(ssh-agent\) has saved gid/],
       ['newgrp staff', /\(newgrp\) has \w+ uid 0/],
@@ -172,29 +162,5 @@ privileged('who is on a terminal', ['sudo', 'sg', 'bindfs', 'perl', 'ssh'], () =
         else await succeedsQuietly(sending).then(() => shell.shows('typed 42'));
       });
     }
-  });
-
-  describe('a process whose descriptors are withheld from root', () => {
-    // Root without this capability is not shown the descriptors of one that has it.
-    const blinded = (args) => run(['setpriv', '--bounding-set=-sys_ptrace', 'onpts', '--as', 'alice', ...args]);
-
-    it('is a blind spot that show names if it is older than the terminal, and counts if it is younger', async () => {
-      const older = run(['sleep', 603]);
-      // The start of a process is known only to the second.
-      await sleep(1500);
-      const reader = await Reader.start({ user: 'alice' });
-      await succeedsQuietly(blinded([reader.number, 'text']));
-      const { blindSpots } = await json(blinded(['show', '--json', reader.number]));
-      assert.ok(blindSpots.some(({ pid }) => pid === older.child.pid));
-
-      const younger = run(['sleep', 604]);
-      await named('sleep 604');
-      await fails(
-        blinded([reader.number, 'secret']),
-        1,
-        new RegExp(`process ${younger.child.pid} .*hides its descriptors`),
-      );
-      await reader.assertReceived('text\n');
-    });
   });
 });

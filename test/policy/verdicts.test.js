@@ -4,7 +4,7 @@ import { ProcessTree } from '../../src/core/occupants.ts';
 import { judge } from '../../src/core/policy.ts';
 import { refusalMessage } from '../../src/core/refusals.ts';
 
-const TERMINAL = { name: 'pts/2', ownerUid: 7, created: 1000 };
+const TERMINAL = { name: 'pts/2', ownerUid: 7 };
 const CALLER = { uid: 7, groups: [7, 8, 9] };
 const [EMULATOR, LEADER] = [10, 11];
 
@@ -40,7 +40,6 @@ const TIES = {
   'member behind a relay': (pid, from) => entry(pid, 1, { terminal: relayIn(from, pid) }),
   'holder behind a relay': (pid, from) => entry(pid, 1, { holds: [relayIn(from, pid)] }),
 };
-const YOUNG_AND_WITHHELD = (pid) => entry(pid, 1, { withheld: true });
 
 /** `from` cannot. */
 const NON_TIES = {
@@ -49,7 +48,8 @@ const NON_TIES = {
   'on another terminal': (pid) => entry(pid, 1, { terminal: 'pts/3', holds: ['pts/3'] }),
   "in the emulator's other tab": (pid) => entry(pid, EMULATOR, { terminal: 'pts/4', holds: ['pts/4'] }),
   "behind a stranger's relay": (pid, from) => entry(pid, 1, { terminal: relayIn(from, pid) }),
-  'old and withheld': (pid) => entry(pid, 1, { withheld: true, started: 999 }),
+  'old and withheld': (pid) => entry(pid, 1, { withheld: true, started: 1499 }),
+  'perhaps holding another terminal': (pid) => entry(pid, 1, { mayHold: ['pts/3'] }),
 };
 
 function relayIn(holder, pid) {
@@ -109,7 +109,7 @@ describe('the policy, for any process table', () => {
   });
 
   it('refuses for any one flaw in any process that can receive the text, and names that process', () => {
-    const culprit = step([...Object.values(TIES), YOUNG_AND_WITHHELD], someFlaw);
+    const culprit = step(Object.values(TIES), someFlaw);
     fc.assert(
       fc.property(harmless, culprit, strangers, fc.boolean(), (tied, last, ...rest) => {
         const { allowed, refusal } = verdictOf(tableOf([...tied, last], ...rest));
@@ -143,15 +143,26 @@ describe('the policy, for any process table', () => {
 describe('a verdict', () => {
   const leader = entry(LEADER, 1, { terminal: 'pts/2', session: LEADER });
 
-  it('names an old process that is withheld as a blind spot', () => {
-    const old = entry(1, 0, { command: 'init', withheld: true, started: 0 });
-    assert.deepEqual(verdictOf([leader, old]), { allowed: true, blindSpots: [{ pid: 1, command: 'init' }] });
-  });
+  const setuid = { ...thread(0), uids: { ...same(0), real: 8 } };
 
-  it("is not changed by a chmod that moves the terminal's time on", () => {
-    const hidden = entry(12, 1, { withheld: true, started: 1600, threads: [thread(0)] });
-    assert.equal(verdictOf([leader, hidden], { terminal: { ...TERMINAL, created: 2000 } }).refusal.pid, 12);
-  });
+  for (const [doubt, unclear] of Object.entries({ withheld: { withheld: true }, mayHold: { mayHold: ['pts/2'] } })) {
+    for (const [title, started, threads, counts] of [
+      ["root's, and younger than the session", 1501, [thread(0)], true],
+      ["root's, and as old as the session", 1500, [thread(0)], true],
+      ["root's, of unknown age", undefined, [thread(0)], true],
+      ["root's in one thread", 1501, [thread(8), thread(0)], true],
+      ['young, with unknown ids', 1501, { problem: 'cannot read', withheld: false }, true],
+      ["root's, and older than the session", 1499, [thread(0)], false],
+      ["a stranger's", 1501, [thread(8)], false],
+      ["a stranger's setuid program", 1501, [setuid], false],
+    ]) {
+      it(`${counts ? 'counts' : 'names as a blind spot'} a process with ${doubt} that is ${title}`, () => {
+        const verdict = verdictOf([leader, entry(12, 1, { ...unclear, started, threads })]);
+        if (counts) assert.deepEqual([verdict.allowed, verdict.refusal.pid], [false, 12]);
+        else assert.deepEqual(verdict, { allowed: true, blindSpots: [{ pid: 12, command: 'sh' }] });
+      });
+    }
+  }
 
   it("has the control characters of a process's name escaped when it is worded", () => {
     const { refusal } = verdictOf([{ ...leader, command: '\x1b]0;\n', threads: [] }]);

@@ -1,9 +1,9 @@
-import { isSameIdentity, type Injector, type Limits, type Terminal } from '../../core/backend.ts';
-import { hangupError, OnptsError } from '../../core/errors.ts';
+import type { Injector, Limits, Lock, Naming, Terminal } from '../../core/backend.ts';
+import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
+import { assertNotHungUp } from '../../core/identity.ts';
 import { readUint32 } from '../shared/integers.ts';
 import { Slave, type SlaveDialect } from '../shared/slave.ts';
-import { toTerminal } from '../shared/terminal.ts';
 import { abiOf, deviceNumber, O_NOCTTY, O_WRONLY, SENDER_MARK } from './abi.ts';
 
 /** n_tty keeps 4,095 bytes. Past that TIOCSTI drops the byte and still returns 0. */
@@ -12,25 +12,29 @@ const LIMITS: Limits = { capacity: 4095, burst: 4095, longestLine: 4095 };
 const PARITY_MARK_LIMITS: Limits = { capacity: 2040, burst: 2040, longestLine: 2040 };
 const CAP_SYS_ADMIN = 1 << 21;
 const PARMRK = 0x8;
-const TCIFLUSH = 0;
 
-export function linuxInjector(host: Host): Injector {
+export function linuxInjector(host: Host, naming: Naming): Injector {
   const abi = abiOf(host.facts.machine);
   const dialect: SlaveDialect = {
     openFlags: O_WRONLY | O_NOCTTY | abi.O_NOFOLLOW | SENDER_MARK,
     requests: { getModes: abi.TCGETS, countUnread: abi.FIONREAD },
     termios: abi.termios,
     limits: (termios) => (readUint32(host, termios) & PARMRK ? PARITY_MARK_LIMITS : LIMITS),
-    hasInput: async (fd) => (await host.isReady(fd, 'read')).value === true,
-    isOutputStopped: async (fd) => (await host.isReady(fd, 'write')).value === false,
+    hasInput: async (fd) => (await host.isReady(fd, 'read')).value !== false,
+    async isOutputStopped(fd) {
+      const { value: isReady } = await host.isReady(fd, 'write');
+      return isReady === undefined ? undefined : !isReady;
+    },
     explain: () => undefined,
   };
 
   async function verify(slave: Slave, terminal: Terminal, willType: boolean): Promise<void> {
-    // The kernel checks permission before it fetches the byte, so a null pointer asks without typing.
-    const [status, probe] = await Promise.all([slave.verify(), willType && host.ioctl(slave.fd, abi.TIOCSTI, 0)]);
-    const { identity } = toTerminal(terminal.name, terminal.path, status, status.changed);
-    if (!isSameIdentity(identity, terminal.identity)) throw hangupError(terminal.name);
+    const [probe] = await Promise.all([
+      // The kernel checks permission before it fetches the byte, so a null pointer asks without typing.
+      willType && host.ioctl(slave.fd, abi.TIOCSTI, 0),
+      slave.verify(),
+      assertNotHungUp(naming, terminal),
+    ]);
     if (!probe || probe.errno === 'EFAULT') return;
     // A hang-up gives EIO too, but then so does a look.
     await slave.look();
@@ -51,8 +55,13 @@ export function linuxInjector(host: Host): Injector {
       // While the slave is open its number cannot be reused, so it is opened before the wait for the lock.
       const slave = await Slave.open(host, terminal, dialect);
       try {
-        await verify(slave, terminal, purpose === 'type');
-        await takeTurn({ tryLock: () => tryLock(slave, terminal), holder: () => lockHolder(host, slave) });
+        // The first try shares a round trip with the checks, and no wait begins before they have passed.
+        const verified = verify(slave, terminal, purpose === 'type');
+        const lock: Lock = {
+          tryLock: async () => (await Promise.all([verified, tryLock(slave, terminal)]))[1],
+          holder: () => lockHolder(host, slave),
+        };
+        await Promise.all([verified, takeTurn(lock)]);
       } catch (error) {
         await slave.close();
         throw error;
@@ -60,8 +69,9 @@ export function linuxInjector(host: Host): Injector {
       return {
         look: () => slave.look(),
         type: (bytes) => slave.type(abi.TIOCSTI, bytes),
+        typeBursts: host.ioctlBursts && ((bursts) => slave.type(abi.TIOCSTI, bursts)),
         // A full queue drops Ctrl-C like any other byte.
-        makeRoomForSignal: async () => void (await host.ioctl(slave.fd, abi.TCFLSH, TCIFLUSH)),
+        makeRoomForSignal: () => slave.discardInput(abi.TCFLSH),
         close: () => slave.close(),
       };
     },

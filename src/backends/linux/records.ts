@@ -6,8 +6,6 @@ import { parseIdSet, stateOf } from '../shared/ps-output.ts';
 
 /** An entry whose ties to terminals are not filled in yet. */
 export type StatRecord = ProcessEntry & {
-  /** In seconds. */
-  sinceBoot: number;
   /** The device number of the controlling terminal, or 0. */
   ttyDevice: number;
   /** The first thread has exited while others run on, so its own directory shows no descriptors. */
@@ -16,9 +14,6 @@ export type StatRecord = ProcessEntry & {
 
 /** The name may hold anything, a parenthesis and a newline too, so it ends at the last parenthesis. */
 const STAT = /^(\d+) \((.*)\) ([A-Za-z]) (\d+) (-?\d+) (-?\d+) (-?\d+) (-?\d+) (?:-?\d+ ){11}(\d+) -?\d+ (\d+) [^)]*$/s;
-/** /proc counts in these on every processor that onpts knows. */
-const TICKS_PER_SECOND = 100;
-const NOTHING: string[] = [];
 
 export function parseStat(bytes: Buffer): StatRecord | null {
   const match = STAT.exec(decodeBytes(bytes));
@@ -37,8 +32,8 @@ export function parseStat(bytes: Buffer): StatRecord | null {
     foregroundGroup: Number(foreground) > 0 ? Number(foreground) : null,
     hasTerminal: tty !== '0',
     terminal: null,
-    holds: NOTHING,
-    sinceBoot: Number(match[10]) / TICKS_PER_SECOND,
+    holds: [],
+    started: Number(match[10]),
     ttyDevice: Number(tty) >>> 0,
     leaderExited,
   };

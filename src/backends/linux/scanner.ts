@@ -1,8 +1,7 @@
 import type { Credentials, ProcessScanner, ProcessTable, ScanRequest, Unreadable } from '../../core/backend.ts';
-import { EACH, type Host } from '../../core/host.ts';
-import { birthOf } from '../../core/occupants.ts';
-import { isGone, malformed, pidIn, recordPaths, unreadable } from '../shared/procfs.ts';
-import { descriptorsAmong, openTerminals, sortFailures } from './descriptors.ts';
+import { EACH, type AtPath, type Host } from '../../core/host.ts';
+import { isDenied, isGone, malformed, pidIn, recordPaths, unreadable } from '../shared/procfs.ts';
+import { descriptorsAmong, openTerminals, type Device } from './descriptors.ts';
 import { findHolders } from './holders.ts';
 import { parseStat, parseStatus, type StatRecord } from './records.ts';
 import { controllingTerminals } from './sessions.ts';
@@ -25,34 +24,46 @@ async function scan(host: Host, { terminals, pids }: ScanRequest): Promise<Proce
 
 async function scanWithHolders(host: Host, { terminals, pids }: ScanRequest): Promise<ProcessTable> {
   // Descriptors first: a process that is born after that still shows as its parent's child.
-  const [files, [system], { entries, gaps }] = await Promise.all([
+  const [ofProcesses, { entries, gaps }] = await Promise.all([
     openTerminals(host, recordPaths(pids, `fd/${EACH}`)),
-    host.readFiles(['/proc/stat']),
     readRecords(host, pids),
   ]);
-  const bootTime = Number(/^btime (\d+)$/m.exec(system?.value?.toString() ?? '')?.[1] ?? Infinity);
-  for (const entry of entries) entry.started = bootTime + entry.sinceBoot;
-  const headless = entries.filter(({ leaderExited }) => leaderExited).map(({ pid }) => pid);
-  if (headless.length > 0) files.push(...(await openTerminals(host, recordPaths(headless, `task/${EACH}/fd/${EACH}`))));
-
-  const descriptors = descriptorsAmong(files);
-  const names = new Map(terminals.map(({ device, name }) => [device, name]));
-  const members = entries.flatMap((entry) =>
-    entry.hasTerminal ? [{ ...entry, terminal: names.get(entry.ttyDevice) ?? null }] : [],
+  const ofThreads = await Promise.all(
+    entries.filter(({ leaderExited }) => leaderExited).map(({ pid }) => openInLaterThread(host, pid)),
   );
-  const born = Math.min(...terminals.map((terminal) => birthOf(terminal, members)));
-  const [{ ptys, slaves, masters, unresolved }, failures] = await Promise.all([
-    findHolders(host, terminals, entries, descriptors, born),
-    sortFailures(host, files),
-  ]);
+  const files = ofProcesses.concat(ofThreads.flat());
+  const descriptors = descriptorsAmong(files);
+  const failures: AtPath<unknown>[] = files.filter(({ errno }) => errno !== undefined);
+  const records = new Map(entries.map((entry) => [entry.pid, entry]));
+
+  const ptys = await findHolders(host, terminals, records, descriptors, failures);
   const controlling = await controllingTerminals(host, ptys, entries, descriptors);
-  for (const entry of entries) {
-    entry.terminal = controlling.get(entry.pid) ?? null;
-    entry.holds = slaves.get(entry.pid) ?? entry.holds;
-    entry.masters = masters.get(entry.pid);
-    entry.withheld = unresolved.has(entry.pid) || (host.facts.uid === 0 && failures.withheld.has(entry.pid));
+  for (const entry of entries) entry.terminal = controlling.get(entry.pid) ?? null;
+
+  // What the kernel keeps from us concerns that one process. Behind any other failure, anything could hide.
+  for (const { path, errno } of failures) {
+    if (errno === undefined || isGone(path, errno)) continue;
+    const record = records.get(pidIn(path));
+    if (!isDenied(errno) || path === '/proc/') gaps.push(gapAt(host, path, errno));
+    else if (record && host.facts.uid === 0) record.withheld = true;
   }
-  return { entries, gaps: [...gaps, ...failures.gaps] };
+  return { entries, gaps };
+}
+
+/** A process whose first thread has exited shows no descriptors. Its other threads share them, so one stands for all. */
+async function openInLaterThread(host: Host, pid: number): Promise<AtPath<Device>[]> {
+  const isAlive = ({ value }: AtPath<Buffer>): boolean => {
+    const thread = value && parseStat(value);
+    return thread ? !thread.leaderExited && thread.state !== 'zombie' : false;
+  };
+  const thread = (await host.readFiles([`/proc/${pid}/task/${EACH}/stat`])).find(isAlive)?.path;
+  const unseen = [{ path: `/proc/${pid}/`, errno: 'EACCES' }];
+  if (thread === undefined) return unseen;
+  const [files, afterwards] = await Promise.all([
+    openTerminals(host, [thread.replace(/stat$/, `fd/${EACH}`)]),
+    host.readFiles([thread]),
+  ]);
+  return afterwards.some(isAlive) ? files : files.concat(unseen);
 }
 
 async function readRecords(host: Host, pids?: number[]): Promise<{ entries: StatRecord[]; gaps: Unreadable[] }> {
@@ -61,9 +72,15 @@ async function readRecords(host: Host, pids?: number[]): Promise<{ entries: Stat
     const record = value && parseStat(value);
     if (record) entries.push(record);
     else if (errno === undefined) gaps.push(malformed(path));
-    else if (!isGone(path, errno)) gaps.push(unreadable(path, errno));
+    else if (!isGone(path, errno)) gaps.push(gapAt(host, path, errno));
   }
   return { entries, gaps };
+}
+
+/** hidepid withholds other users' records from an ordinary user, but never the list of processes, and nothing from root. */
+function gapAt(host: Host, path: string, errno: string): Unreadable {
+  const gap = unreadable(path, errno);
+  return host.facts.uid === 0 || path === '/proc/' ? { ...gap, withheld: false } : gap;
 }
 
 async function credentials(
@@ -72,14 +89,17 @@ async function credentials(
   callerUid: number,
 ): Promise<Map<number, Credentials[] | Unreadable>> {
   const found = new Map<number, Credentials[] | Unreadable>();
+  const seen = new Set<string>();
   // Each thread has credentials of its own.
   for (const { path, value, errno } of await host.readFiles(recordPaths(pids, `task/${EACH}/status`))) {
-    const known = found.get(pidIn(path)) ?? [];
+    const pid = pidIn(path);
+    const known = found.get(pid) ?? [];
     if (!Array.isArray(known) || (errno !== undefined && isGone(path, errno))) continue;
     const thread = value && parseStatus(value);
-    const isNew = !known.some((other) => JSON.stringify(other) === JSON.stringify(thread));
-    if (!thread) found.set(pidIn(path), errno === undefined ? malformed(path) : unreadable(path, errno));
-    else if (isNew) found.set(pidIn(path), [...known, thread]);
+    const key = JSON.stringify([pid, thread]);
+    if (!thread) found.set(pid, errno === undefined ? malformed(path) : unreadable(path, errno));
+    else if (!seen.has(key)) found.set(pid, [...known, thread]);
+    seen.add(key);
   }
 
   for (const [pid, threads] of found) {

@@ -1,5 +1,5 @@
 import type { Terminal } from '../../core/backend.ts';
-import { EACH, type Host } from '../../core/host.ts';
+import { EACH, type AtPath, type Host } from '../../core/host.ts';
 import { append } from '../../core/occupants.ts';
 import { pidIn, recordPaths } from '../shared/procfs.ts';
 import { DEV_TTY, deviceNumber } from './abi.ts';
@@ -45,7 +45,7 @@ export async function controllingTerminals(
   const open = sessions.filter((session) => !proven.has(session) && !anyHolds(session, false));
   const devpts = await devptsOf(
     host,
-    open.flatMap(({ pids }) => pids.slice(0, 1)),
+    open.map(({ pids }) => `/proc/${pids[0]}`),
   );
   // A terminal controls one session at most.
   const presumed = open.filter(({ pty, pids: [pid = 0] }) =>
@@ -63,15 +63,30 @@ export async function controllingTerminals(
   return names;
 }
 
-/** The file system that each process has at /dev/pts. The mount table says so without a look into the process's root, which could hang. */
-export async function devptsOf(host: Host, pids: number[]): Promise<Map<number, number>> {
-  const tables = pids.length > 0 ? await host.readFiles(recordPaths(pids, 'mountinfo')) : [];
-  return new Map(
-    tables.flatMap(({ path, value }) => {
-      const mounts = [...(value?.toString('latin1') ?? '').matchAll(/^\d+ \d+ (\d+):(\d+) \/ \/dev\/pts /gm)];
-      return mounts.map(([, major, minor]) => [pidIn(path), deviceNumber(Number(major), Number(minor))] as const);
-    }),
-  );
+/**
+ * By pid, the file system that each of these directories' processes has at /dev/pts. The mount table says so without a
+ * look into the process's root, which could hang. The reads that fail are added to `failures`.
+ */
+export async function devptsOf(
+  host: Host,
+  directories: string[],
+  failures: AtPath<unknown>[] = [],
+): Promise<Map<number, number>> {
+  const found = new Map<number, number>();
+  const tables = directories.length > 0 ? await host.readFiles(directories.map((path) => `${path}/mountinfo`)) : [];
+  for (const { path, value, errno } of tables) {
+    // A process that is exiting has no mounts any more, and gives EINVAL.
+    if (errno !== undefined && errno !== 'EINVAL') failures.push({ path, errno });
+    // The last mount is on top. Its owner can make a table too large for a string.
+    const end = value?.lastIndexOf(' / /dev/pts ') ?? -1;
+    if (!value || end < 0) continue;
+    const [major = 0, minor = 0] = value
+      .toString('latin1', value.lastIndexOf(' ', end - 1), end)
+      .split(':')
+      .map(Number);
+    found.set(pidIn(path), deviceNumber(major, minor));
+  }
+  return found;
 }
 
 function sessionsOn(ptys: Pty[], records: StatRecord[]): Session[] {

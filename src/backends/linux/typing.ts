@@ -5,11 +5,12 @@ import { linuxNaming } from './naming.ts';
 import { linuxScanner } from './scanner.ts';
 
 export function createTypingBackend(host: Host): TypingBackend {
+  const naming = linuxNaming(host);
   return {
     platform: 'linux',
     host,
-    naming: linuxNaming(host),
+    naming,
     processes: linuxScanner(host),
-    injector: linuxInjector(host),
+    injector: linuxInjector(host, naming),
   };
 }

@@ -10,13 +10,14 @@ export interface SlaveDialect {
   requests: { getModes: number; countUnread: number; getForegroundGroup?: number };
   termios: TermiosLayout;
   limits(termios: Buffer): Limits;
-  /** Whether a read would return now, if only with end of file. */
+  /** Whether a read may return now, if only with end of file. False only if the system says so. */
   hasInput(fd: number): Promise<boolean>;
-  isOutputStopped?(fd: number): Promise<boolean>;
+  isOutputStopped?(fd: number): Promise<boolean | undefined>;
   /** The system's own reason for a failure, if it has one. */
   explain(call: 'open' | 'type', errno: string, terminal: Terminal): OnptsError | undefined;
 }
 
+const TCIFLUSH = 0;
 const HANGUP_ERRORS = ['EIO', 'ENXIO', 'ENOENT'];
 
 /** One open descriptor of a pty slave. */
@@ -25,6 +26,7 @@ export class Slave {
   readonly #host: Host;
   readonly #terminal: Terminal;
   readonly #dialect: SlaveDialect;
+  #termios: Buffer = Buffer.alloc(0);
 
   private constructor(host: Host, terminal: Terminal, dialect: SlaveDialect, fd: number) {
     this.fd = fd;
@@ -50,11 +52,11 @@ export class Slave {
     return state && { ...state, outputStopped };
   }
 
-  /** Throws unless the descriptor is the device that was judged, with the same owner. */
+  /** Throws unless the descriptor is the device that was judged. Without a pin, a new owner means a new terminal. */
   async verify(): Promise<FileStatus> {
     const status = this.#value(await this.#host.fstat(this.fd));
-    const { filesystem, device, ownerUid, name } = this.#terminal;
-    const isSame = status.filesystem === filesystem && status.device === device && status.uid === ownerUid;
+    const { filesystem, device, ownerUid, name, pin } = this.#terminal;
+    const isSame = status.filesystem === filesystem && status.device === device && (pin || status.uid === ownerUid);
     if (!isCharacterDevice(status) || !isSame) throw hangupError(name);
     return status;
   }
@@ -73,6 +75,7 @@ export class Slave {
     ]);
     const unread = readUint32(host, this.#value(count).data);
     const { data } = this.#value(modes);
+    this.#termios = data;
     return {
       unread,
       empty: unread === 0 && !hasInput,
@@ -82,14 +85,28 @@ export class Slave {
     };
   }
 
-  async type(request: number, bytes: Uint8Array): Promise<{ typed: number; error?: OnptsError }> {
-    const { count, errno } = await this.#host.ioctlEachByte(this.fd, request, bytes);
+  /** Several bursts are for a host that can pace them itself. It stops if the modes differ from those of the last look. */
+  async type(request: number, bytes: Uint8Array | Uint8Array[]): Promise<{ typed: number; error?: OnptsError }> {
+    const { count = 0, errno } = Array.isArray(bytes)
+      ? ((await this.#host.ioctlBursts?.(
+          this.fd,
+          { type: request, ...this.#dialect.requests },
+          this.#termios,
+          bytes,
+        )) ?? {})
+      : await this.#host.ioctlEachByte(this.fd, request, bytes);
     if (errno === undefined || errno === 'EAGAIN' || errno === 'EINTR') return { typed: count };
     const terminal = this.#terminal;
     return {
       typed: count,
       error: this.#dialect.explain('type', errno, terminal) ?? failure('type into', errno, terminal),
     };
+  }
+
+  /** `request` is the number of TCFLSH. */
+  async discardInput(request: number): Promise<void> {
+    const { errno } = await this.#host.ioctl(this.fd, request, TCIFLUSH);
+    if (errno !== undefined) throw failure('make room in', errno, this.#terminal);
   }
 
   close(): Promise<void> {

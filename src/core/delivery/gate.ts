@@ -1,7 +1,8 @@
 import type { ProcessTable, Terminal, TypingBackend } from '../backend.ts';
 import { batched } from '../batch.ts';
 import { hangupError, OnptsError } from '../errors.ts';
-import { inspect, type Access } from '../inspection.ts';
+import { lookAgain } from '../identity.ts';
+import { inspect, scanFor, type Access } from '../inspection.ts';
 import { judgeByOwner, type BlindSpot, type Refusal, type Verdict } from '../policy.ts';
 import { now } from '../time.ts';
 
@@ -21,7 +22,8 @@ export class Refused extends OnptsError {
 /** Keeps the policy's verdicts fresh for the terminals of one run, which share their scans. */
 export class Gate {
   readonly access: Access<TypingBackend>;
-  readonly #allowedAt = new Map<string, number>();
+  /** Not by name, which may have gone to another terminal since. */
+  readonly #allowedAt = new WeakMap<Terminal, number>();
   readonly #inspect = batched((terminals: Terminal[]) => this.inspect(terminals));
   /** How long the last check took. */
   checkMs = 0;
@@ -34,7 +36,7 @@ export class Gate {
 
   isOpen(terminal: Terminal): boolean {
     if (judgeByOwner(this.access, terminal)?.allowed) return true;
-    return now() - (this.#allowedAt.get(terminal.name) ?? -Infinity) < VERDICT_LIFE_MS;
+    return now() - (this.#allowedAt.get(terminal) ?? -Infinity) < VERDICT_LIFE_MS;
   }
 
   /** Throws unless the terminal is allowed, checking again if the verdict has aged. */
@@ -48,20 +50,25 @@ export class Gate {
   /** `scanned` has only just been scanned, with the holders. */
   async inspect(terminals: Terminal[], scanned?: ProcessTable): Promise<Map<string, Verdict>> {
     const began = now();
-    const verdicts = await inspect(this.access, terminals, scanned);
-    // Afterwards, so that a terminal that closed during the scan is reported as gone and not as refused.
-    const current = await Promise.all(terminals.map(({ name }) => this.access.backend.naming.find(name)));
+    const table = scanned ?? (await scanFor(this.access, terminals));
+    const look = (): Promise<(Terminal | null)[]> =>
+      Promise.all(terminals.map((terminal) => lookAgain(this.access.backend.naming, terminal)));
+    // A look after the scan shows that the scan was of these very terminals.
+    const [verdicts, afterScan] = await Promise.all([inspect(this.access, terminals, table), look()]);
+    // One that has closed even later is reported as gone, and not as refused.
+    const current = [...verdicts.values()].every(({ allowed }) => allowed) ? afterScan : await look();
     const ended = now();
     this.checkMs = ended - began;
 
-    terminals.forEach(({ name }, index) => {
+    terminals.forEach((known, index) => {
+      const { name } = known;
       const terminal = current[index];
       // The device may have changed hands since the send began.
       const verdict = terminal && (judgeByOwner(this.access, terminal) ?? verdicts.get(name));
       if (verdict) verdicts.set(name, verdict);
       else verdicts.delete(name);
       if (verdict?.allowed) this.blindSpots = verdict.blindSpots;
-      this.#allowedAt.set(name, verdict?.allowed ? ended : -Infinity);
+      this.#allowedAt.set(known, verdict?.allowed ? ended : -Infinity);
     });
     return verdicts;
   }

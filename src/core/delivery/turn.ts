@@ -33,9 +33,14 @@ export async function takeTurn(
 async function describeHolder({ processes }: TypingBackend, { ownerUid }: Terminal, lock: Lock): Promise<string> {
   const pid = await lock.holder();
   if (pid === null) return 'another sender';
-  // Behind a helper stands the onpts that its user can resume or end.
-  const { run, caller } = await findOrigin(processes, [], pid, ownerUid);
-  const entry = (run.size > 2 && caller?.entry) || (await lookUpProcess(processes, pid));
-  const stopped = entry?.state === 'stopped' ? ', stopped' : '';
-  return entry ? `process ${entry.pid} (${printable(entry.command)}${stopped})` : `process ${pid}`;
+  try {
+    // Behind a helper stands the onpts that its user can resume or end.
+    const { run, caller } = await findOrigin(processes, [], pid, ownerUid);
+    const entry = (run.size > 2 && caller?.entry) || (await lookUpProcess(processes, pid));
+    if (entry)
+      return `process ${entry.pid} (${printable(entry.command)}${entry.state === 'stopped' ? ', stopped' : ''})`;
+  } catch {
+    // The name is only for a notice.
+  }
+  return `process ${pid}`;
 }

@@ -34,7 +34,7 @@ export class HelperSender implements Sender {
   }
 
   async type(
-    { name, identity }: Pick<Terminal, 'name' | 'identity'>,
+    { name, identity, pin }: Pick<Terminal, 'name' | 'identity' | 'pin'>,
     script: ChunkSource,
     options: DeliveryOptions,
   ): Promise<Delivered> {
@@ -74,7 +74,7 @@ export class HelperSender implements Sender {
     };
     const onAbort = (): void => signal && stop(interruption(signal));
 
-    write({ id, kind: 'open', opening: { name, identity, timeoutMs, dryRun, overtake } });
+    write({ id, kind: 'open', opening: { name, identity, isPinned: pin && true, timeoutMs, dryRun, overtake } });
     signal?.addEventListener('abort', onAbort);
     if (signal?.aborted) onAbort();
     try {
