@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { LabelledLines } from '../../src/cli/output/labelled-lines.ts';
 import { Reports } from '../../src/operations/run/reports.ts';
-import { assertRunnable } from '../../src/operations/run/scripts/script-for.ts';
 
 describe('labelled lines', () => {
   const merge = (pieces) => {
@@ -38,15 +37,6 @@ describe("a shell's reports", () => {
     const reports = new Reports();
     for (const byte of Buffer.from('\x1b]0;title 7\x07onpts-started\n3\nonpts-ended 127\n'))
       reports.add(Buffer.of(byte));
-    assert.deepEqual([reports.hasStarted, reports.ended, reports.exited], [true, 127, undefined]);
-  });
-});
-
-describe('a command for run', () => {
-  it('may not end by replacing the shell with another that would want a terminal', () => {
-    for (const command of ['exec zsh', 'cd; exec /bin/bash -l', 'exec "$SHELL"', 'exec $0'])
-      assert.throws(() => assertRunnable(command), { code: 'USAGE' }, command);
-    for (const command of ['exec sh -c true', 'exec bash script', 'docker exec box sh', "ssh a 'cd; exec sh'"])
-      assert.doesNotThrow(() => assertRunnable(command), command);
+    assert.deepEqual([reports.has('started'), reports.status, reports.has('exited')], [true, 127, false]);
   });
 });

@@ -56,7 +56,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       interrupted.child.kill('SIGINT');
       await gives(interrupted, '', { status: 130 });
 
-      const killed = runIn(shell, 'sleep 100 || exit', options);
+      const killed = runIn(shell, 'sleep 100', options);
       await startsRunning(shell, 'sleep');
       killed.child.kill('SIGKILL');
       await until(() => directoriesOf(shell).length === 0);
@@ -150,13 +150,13 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
     it('exits 125 for bad usage', async () => {
       const shell = await Terminal.shell();
       await fails(onpts(['run']), 125, /Name a target/);
-      await fails(onpts(['run', shell.number]), 125, /Name a command/);
+      await fails(onpts(['run', shell.number]), 125, /COMMAND is missing/);
+      await fails(runIn(shell, ' '), 125, /Name a command/);
       await fails(onpts(['run', '--wiat', shell.number, 'true']), 125, /Unknown option/);
       await fails(onpts(['run', '--timeout', 'soon', shell.number, 'true']), 125, /number of seconds/);
       await fails(onpts(['run', '999', 'true']), 125, /No such terminal/);
       await fails(onpts(['run', shell.number, '--timeout', 1, 'true']), 125, /Options go before the target/);
       await assert.rejects(runCommand(shell.number, 'true', { onOutput: process.stdout }), { code: 'USAGE' });
-      await fails(runIn(shell, 'cd /; exec bash -l'), 125, /no terminal for its output/);
       await assert.rejects(runCommand(shell.number, 'a\0b'), { code: 'USAGE' });
       await shell.assertNeverShows('/onpts-');
     });
@@ -217,8 +217,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
     it("keeps its files from other users, and handles them as the shell's user when root runs it", async () => {
       const cwd = scratchDirectory();
       const shell = await alicesShell({ cwd });
-      // The files of a command that may exit stay until it has ended.
-      const running = runIn(shell, `${HELD}; echo secret || exit`);
+      const running = runIn(shell, `${HELD}; echo secret`);
       await startsRunning(shell, 'sleep');
       const directory = join('/tmp', directoriesOf(shell)[0]);
       const { uid } = idsOf('alice');
@@ -228,7 +227,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       assert.match(status, /^CapPrm:\t0+$/m);
 
       const pipes = readdirSync(directory).filter((name) => lstatSync(join(directory, name)).isFIFO());
-      assert.equal(pipes.length, 4);
+      assert.equal(pipes.length, 5);
       for (const pipe of pipes) await fails(bash(`: <>${directory}/${pipe}`, { user: 'bob' }), 1, /Permission denied/);
       writeFileSync(join(cwd, 'go'), '');
       await gives(running, 'secret\n');
@@ -251,10 +250,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       const roots = join(scratchDirectory(), 'roots');
       await succeeds(bash(`mkdir ${roots}; touch ${roots}/kept`));
       const shell = await alicesShell();
-      await gives(
-        runIn(shell, `d=$(echo /tmp/onpts-$$-*); rm -r $d; ln -s ${roots} $d; echo swapped || exit`),
-        'swapped\n',
-      );
+      await gives(runIn(shell, `d=$(echo /tmp/onpts-$$-*); rm -r $d; ln -s ${roots} $d; echo swapped`), 'swapped\n');
       assert.deepEqual(readdirSync(roots), ['kept']);
       await succeeds(bash(`rm -f /tmp/onpts-${shell.leader.pid}-*`));
     });
@@ -265,7 +261,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       await until(() => tracer.output.stderr.includes('attached'));
       await gives(runIn(shell, '/bin/true; exit 0'), '');
       await tracer;
-      assert.match(readFileSync(log, 'utf8'), /"grep"[^]*"\/bin\/true"/);
+      assert.match(readFileSync(log, 'utf8'), /"\/bin\/true"/);
       assert.doesNotMatch(readFileSync(log, 'utf8'), /\/onpts-\d/);
     });
 
@@ -297,7 +293,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
     it('reaches a shell with a /tmp of its own, as root and as its user', async () => {
       await grant('alice');
       const shell = await inOwnMounts('mount -t tmpfs -o mode=1777 private /tmp');
-      for (const user of ['root', 'alice']) await gives(runIn(shell, 'ls /tmp | wc -l || exit', { user }), '1\n');
+      for (const user of ['root', 'alice']) await gives(runIn(shell, 'ls /tmp | wc -l', { user }), '1\n');
     });
 
     it('passes over a /tmp that is read-only or unsafe, and names the causes if no place is left', async () => {
@@ -305,7 +301,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       const shell = await inOwnMounts(unusable);
       assert.match(await succeeds(runIn(shell, 'readlink /proc/self/fd/1')), /^\/dev\/shm\/onpts-/);
       const hopeless = await inOwnMounts(`${unusable}; mount -t tmpfs -o ro none /dev/shm`);
-      await fails(runIn(hopeless, 'true'), 125, /tmp: Read-only file system; .var.tmp: missing or unsafe/);
+      await fails(runIn(hopeless, 'true'), 125, /tmp: Read-only file system; .var.tmp: others .* "chmod \+t .var.tmp"/);
       await hopeless.assertNeverShows('/onpts-');
     });
 
@@ -392,15 +388,15 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       assert.equal(await until(() => running.child.exitCode), 124);
     });
 
-    it('leaves no files and a working shell even if the collector is killed too', async () => {
+    it('leaves a working shell even if the collector is killed too, and the next run removes its files', async () => {
       const shell = await Terminal.shell();
       const running = runIn(shell, 'head -n 1');
       await startsRunning(shell, 'head');
-      await until(() => directoriesOf(shell).length === 0);
       for (const pid of [collectors()[0].pid, running.child.pid]) kill(pid);
       shell.press('line\n');
       await until(() => shell.foreground()?.command === 'bash');
       await gives(runIn(shell, 'echo alive'), 'alive\n');
+      await leavesNothing(shell);
     });
 
     it('returns when another shell has taken the place of the first', async () => {
@@ -421,7 +417,7 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
 
     it('reports a collector that is ended, which cleans up first', async () => {
       const shell = await Terminal.shell();
-      const running = runIn(shell, 'sleep 100 || exit');
+      const running = runIn(shell, 'sleep 100');
       await startsRunning(shell, 'sleep');
       kill(collectors()[0].pid, 'SIGTERM');
       await fails(running, 125, /Lost the process that collects/);
@@ -437,7 +433,10 @@ privileged('run', ['perl', 'sudo', 'sshd', 'dash', 'fish', 'bsd-csh', 'mksh', 'y
       const [one, two] = shells.map(({ name }) => name);
       const sorted = (text) => text.split(/(?<=\n)/).sort();
       assert.deepEqual(sorted(stdout), sorted(`${one}: a3b\n${one}: unfinished\n${two}: a9b\n${two}: unfinished\n`));
-      assert.deepEqual(sorted(stderr), sorted(`${one}: err\n${two}: err\n`));
+      assert.deepEqual(
+        sorted(stderr),
+        sorted(`${one}: err\n${two}: err\n${one}: exit status 3\n${two}: exit status 9\n`),
+      );
       assert.equal(status, 9);
     });
 

@@ -2,14 +2,14 @@ import { AsyncQueue } from '../../core/async-queue.ts';
 import { OnptsError } from '../../core/errors.ts';
 import { frame, FrameReader } from '../../core/frames.ts';
 import type { Channel, Host } from '../../core/host.ts';
-import { lastLine } from '../../core/text.ts';
+import { encodeBytes, lastLine } from '../../core/text.ts';
 import { watch } from '../../core/time.ts';
 import collectorProgram from './collector.pl';
 import { Reports } from './reports.ts';
 
 // The wire format is described at the top of collector.pl.
 
-type Request = 'open' | 'file' | 'interrupt' | 'tidy' | 'withdraw' | 'finish';
+type Request = 'open' | 'interrupt' | 'report' | 'withdraw' | 'finish';
 
 export interface Piece {
   stream: 'stdout' | 'stderr';
@@ -21,6 +21,9 @@ const LARGEST_FRAME = 128 * 1024;
 const TAKEN_BYTES = 256 * 1024;
 /** The window and two full pipes, with room to spare. The shell's user may have tampered with the collector. */
 const MOST_UNTAKEN_BYTES = 8 * 1024 * 1024;
+/** The most input that may be on its way to the command. */
+const INPUT_WINDOW_BYTES = 1024 * 1024;
+const INPUT_PIECE_BYTES = 64 * 1024;
 
 /** Our end of collector.pl, on the shell's machine. */
 export class Collector {
@@ -32,8 +35,12 @@ export class Collector {
   readonly #waiting: { resolve(text: string): void; reject(error: OnptsError): void }[] = [];
   readonly #greeting: Promise<unknown>;
   readonly #ended: Promise<void>;
+  #finishing: Promise<void> | undefined;
+  #hasGreeted = false;
   #untakenBytes = 0;
+  #ungivenBytes = 0;
   #wake: (() => void) | undefined;
+  #wakeFeeder: (() => void) | undefined;
 
   constructor(host: Host) {
     this.#channel = host.start(['perl']);
@@ -42,14 +49,21 @@ export class Collector {
     this.#ended = this.#receive();
   }
 
-  async request(word: Request, ...parts: Uint8Array[]): Promise<string> {
+  async request(word: Request, text = ''): Promise<string> {
     // Until it has greeted, Perl would take a request for part of its program.
     await this.#greeting;
     if (this.loss) throw this.loss;
-    this.#channel.write(frame(Buffer.from(`${word} `), ...parts));
-    const answer = await this.#expectReply();
-    if (word === 'finish') this.#lose('it has finished');
-    return answer;
+    this.#channel.write(frame(encodeBytes(`${word} ${text}`)));
+    return this.#expectReply();
+  }
+
+  get isFinished(): boolean {
+    return this.#finishing !== undefined;
+  }
+
+  /** Fetches what the pipes still hold, and removes the files. Any further output goes to the terminal. */
+  finish(): Promise<void> {
+    return (this.#finishing ??= this.request('finish').then(() => this.#lose('it has finished')));
   }
 
   /** The command's output. The command is held up while this is not read. */
@@ -64,6 +78,20 @@ export class Collector {
     }
   }
 
+  /** Passes the input on as fast as the command reads it, and then its end. It stops early when the collector does. */
+  async feed(input: AsyncIterable<Uint8Array>): Promise<void> {
+    for await (const chunk of input) {
+      for (let offset = 0; offset < chunk.length && !this.loss; offset += INPUT_PIECE_BYTES) {
+        const piece = chunk.subarray(offset, offset + INPUT_PIECE_BYTES);
+        this.#channel.write(frame(Buffer.from('input '), piece));
+        this.#ungivenBytes += piece.length;
+        await this.#roomForInput();
+      }
+      if (this.loss) return;
+    }
+    if (!this.loss) this.#channel.write(frame(Buffer.from('end ')));
+  }
+
   /** Waits up to `ms` for a change in `reports` or `loss`. */
   async news(ms: number, signal?: AbortSignal): Promise<void> {
     await watch(new Promise<void>((resolve) => (this.#wake = resolve)))(ms, signal);
@@ -76,6 +104,11 @@ export class Collector {
     this.#lose('it was closed');
     // The shell's user can stop it, and it would then keep this process alive.
     this.#channel.kill?.();
+  }
+
+  async #roomForInput(): Promise<void> {
+    while (this.#ungivenBytes >= INPUT_WINDOW_BYTES && !this.loss)
+      await new Promise<void>((resolve) => (this.#wakeFeeder = resolve));
   }
 
   #expectReply(): Promise<string> {
@@ -93,11 +126,16 @@ export class Collector {
   }
 
   #dispatch(message: Buffer): void {
+    this.#hasGreeted = true;
     const word = message.toString('latin1', 0, message.indexOf(' '));
     const bytes = message.subarray(word.length + 1);
     if (word === 'out' || word === 'err') {
       if ((this.#untakenBytes += bytes.length) > MOST_UNTAKEN_BYTES) throw new RangeError('beyond the window');
       return this.#pieces.put({ stream: `std${word}`, bytes });
+    }
+    if (word === 'given') {
+      this.#ungivenBytes -= Number(bytes.toString());
+      return this.#wakeFeeder?.();
     }
     if (word === 'ok') this.#waiting.shift()?.resolve(bytes.toString());
     else if (word === 'failed')
@@ -111,13 +149,14 @@ export class Collector {
     if (this.loss) return;
     this.loss = new OnptsError(
       'RUN_FAILED',
-      /^perl: /.test(reason)
-        ? `run needs Perl 5 on the shell's machine (${reason}). Install it there.`
-        : `Lost the process that collects the command's output: ${reason}.`,
+      this.#hasGreeted
+        ? `Lost the process that collects the command's output: ${reason}.`
+        : `run needs Perl 5 on the shell's machine, which did not start (${reason}). Install it there.`,
     );
     for (const waiting of this.#waiting.splice(0)) waiting.reject(this.loss);
     this.#pieces.close();
     this.#channel.end();
     this.#wake?.();
+    this.#wakeFeeder?.();
   }
 }

@@ -1,131 +1,145 @@
+import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError, toOnptsError } from '../../core/errors.ts';
-import { examine } from '../../core/survey.ts';
+import { shellFamily, type Program } from '../../core/programs.ts';
+import type { Activity } from '../../core/survey.ts';
 import { printable } from '../../core/text.ts';
-import { interruption, now, watch } from '../../core/time.ts';
-import type { Launch } from './launch.ts';
-import { mayStartJob } from './scripts/script-for.ts';
+import { interruption, now } from '../../core/time.ts';
+import { CTRL_C, type Plan } from '../shared/plan.ts';
+import { PROMPT_MS, restingShell } from '../shared/shell.ts';
+import { isTakenByRun } from './held-pipes.ts';
+import { giveTerminalBack } from './new-shell.ts';
+import type { Run } from './start.ts';
+import { Watch, type Notices } from './watch.ts';
 
-const SHORTEST_PAUSE_MS = 10;
-const LONGEST_PAUSE_MS = 250;
 /** How long a command may take to end after Ctrl-C. A timeout is a promise to return, so it allows less. */
 const AFTER_TIMEOUT_MS = 2000;
 const AFTER_INTERRUPT_MS = 10_000;
-const FIRST_HINT_MS = 2000;
-/** Looks for a command that waits for input take at most this share of the time. */
-const HINT_SHARE = 1 / 50;
-const STOPPED_STATUS = 148;
 
 export interface Ending {
   status: number | null;
   error?: OnptsError;
+  stillRunning?: true;
 }
 
-export interface Control {
+export interface Control extends Notices {
   /** Aborts, with the reason, when the command is to be interrupted. */
   stop: AbortSignal;
-  /** Presses Ctrl-C there. Resolves to why that failed, if it did. */
-  pressInterrupt(): Promise<string | undefined>;
+  /** Types there again, by the same route and policy. Resolves to why that failed, if it did. */
+  type(plan: Plan): Promise<string | undefined>;
   /** Called when the command has ended, and only the prompt is awaited. */
   onEnded(): void;
-  /** Told what somebody who watches the output alone would miss. */
-  onHint?: (message: string) => void;
 }
 
-/** Follows a command that has started, until the shell is at its prompt again or has gone. */
-export async function follow(launch: Launch, control: Control): Promise<Ending> {
+/** Follows a command that has started, until a shell is at its prompt again or there is none. */
+export async function follow(run: Run, control: Control): Promise<Ending> {
   const { stop } = control;
+  const watch = new Watch(run, control);
   try {
-    return await conclude(launch, control, stop);
+    return await conclude(run, control, watch, stop);
   } catch (error) {
     if (!stop.aborted) throw error;
   }
 
   const reason = interruption(stop);
-  const problem = launch.collector.reports.ended === undefined ? await control.pressInterrupt() : undefined;
-  const leftRunning = (why: string): Ending => ({
-    status: null,
-    error: new OnptsError(
-      reason.code,
-      `${reason.message}\nThe command still runs on ${launch.shell.terminal.name}, where its output now goes. ${why}`,
-    ),
-  });
+  const problem = isOver(run) ? undefined : await control.type(interruptPlan(run));
   const grace = AbortSignal.timeout(reason.code === 'INTERRUPTED' && !problem ? AFTER_INTERRUPT_MS : AFTER_TIMEOUT_MS);
-  return conclude(launch, control, grace).then(
-    ({ status }) => ({ status, error: reason }),
-    (error: unknown) => {
-      if (!grace.aborted) throw toOnptsError(error);
-      if (launch.collector.reports.ended !== undefined) return { status: null, error: reason };
-      return leftRunning(problem ?? 'It did not stop at Ctrl-C.');
-    },
-  );
+  try {
+    return { status: (await conclude(run, control, watch, grace)).status, error: reason };
+  } catch (error) {
+    if (!grace.aborted) throw toOnptsError(error);
+    if (isOver(run)) return { status: null, error: reason };
+    const message = `${reason.message}\nThe command still runs on ${run.shell.terminal.name}, where its output now goes. ${problem ?? 'It did not stop at Ctrl-C.'}`;
+    return { status: null, error: new OnptsError(reason.code, message), stillRunning: true };
+  }
 }
 
-async function conclude(launch: Launch, control: Control, signal: AbortSignal): Promise<Ending> {
-  const { id, command, shell, script, collector } = launch;
-  const { name } = shell.terminal;
-  const place = await awaitEnd(launch, control, signal);
-  control.onEnded();
-  const activity = await shell.settle({ signal }, () => shell.isServingRun(id));
-  // Reports that were still on their way come before the answer.
-  const finishing = collector.request('finish');
-  await watch(finishing)(Infinity, signal);
-  await finishing;
+const isOver = ({ collector: { reports, isFinished } }: Run): boolean =>
+  isFinished || reports.has('ended') || reports.has('dropped');
 
-  if (activity && !script.tellsOfStops && !mayStartJob(command) && (await hasStoppedJob(launch)))
-    return { status: STOPPED_STATUS };
-  const reported = collector.reports.ended ?? collector.reports.exited;
-  if (reported !== undefined) {
-    if (script.explainedOnScreen?.includes(reported))
-      control.onHint?.(`${shell.program.command} shows its own errors on ${name}, not here.`);
-    return { status: script.statusOf(reported) };
-  }
-  if (!activity) {
+function interruptPlan(run: Run): Plan {
+  // eslint-disable-next-line @typescript-eslint/require-await
+  const plan: Plan = async function* ({ state }) {
+    // By now the next run may have begun.
+    if (!isOver(run)) yield Uint8Array.of(state.modes.interrupt ?? CTRL_C.charCodeAt(0));
+  };
+  plan.isInterrupt = true;
+  return plan;
+}
+
+async function conclude(run: Run, control: Control, watch: Watch, signal: AbortSignal): Promise<Ending> {
+  const { shell, script, collector } = run;
+  const { reports } = collector;
+  const { name } = shell.terminal;
+  const sight = collector.isFinished ? 'left' : await watch.untilOver(signal);
+  control.onEnded();
+  if (sight !== 'left') return leaveToNewShell(run, control, sight, signal);
+
+  // Until the script has said its last word it needs its files. Reports that are on their way come before the answer.
+  const finish = (): Promise<void> => new Wait('the last output', { signal }).for(collector.finish());
+  const [activity] = await Promise.all([awaitPrompt(run, signal), reports.has('ended') && finish()]);
+  await finish();
+
+  const { status } = reports;
+  if (activity && hasStoppedJob(run, activity, watch))
+    return { status: 128 + (shell.backend.system?.stopSignals.SIGTSTP ?? 0) };
+  if (status === undefined) {
+    if (activity) return { status: script.droppedStatus };
     const message = `The shell on ${name} has gone, and did not tell the command's status.`;
     return { status: null, error: new OnptsError('HANGUP', message) };
   }
-  if (place === 'replaced') {
-    const successor = printable(activity.attached[0]?.command ?? 'a shell');
-    const message = `The command replaced the shell on ${name} with ${successor}, so it has no status.`;
-    return { status: null, error: new OnptsError('RUN_FAILED', message) };
-  }
-  return { status: script.statusOf(undefined) };
+  if (control.isAttended && !run.tty && script.explainedOnScreen?.includes(status))
+    control.onNotice?.(`${shell.program.command} shows its own errors on ${name}, not here.`);
+  return { status };
 }
 
-async function awaitEnd(launch: Launch, { onHint }: Control, signal: AbortSignal): Promise<'outside' | 'replaced'> {
-  const { id, shell, collector } = launch;
-  const hintAtInput = onHint && inputWatcher(launch, onHint);
-  const { reports } = collector;
-  const hasReported = (): boolean => reports.ended !== undefined;
-  for (const began = now(); !hasReported();) {
-    await collector.news(Math.min(SHORTEST_PAUSE_MS + (now() - began) / 4, LONGEST_PAUSE_MS), signal);
-    if (hasReported()) break;
-    if (collector.loss) throw collector.loss;
-    const place = await shell.placeIn(id, reports.isClosed);
-    if (place !== 'inside') return place;
-    await hintAtInput?.();
-  }
-  return 'outside';
-}
-
-/** To be called again and again. It says once that the command is reading the terminal, where nobody may be. */
-function inputWatcher({ look, shell }: Launch, onHint: (message: string) => void): () => Promise<void> {
-  let due = now() + FIRST_HINT_MS;
-  return async () => {
+/** Waits a while for the prompt, and gives the last look. Undefined if the shell has gone. */
+async function awaitPrompt(run: Run, signal: AbortSignal): Promise<Activity | undefined> {
+  const { backend, program, terminal } = run.shell;
+  const wait = new Wait(`the prompt on ${terminal.name}`, { signal });
+  for (;;) {
     const began = now();
-    if (began < due) return;
-    const activity = await look().then(examine, () => undefined);
-    const isReading = activity?.foreground?.some(({ blockage }) => blockage?.on === 'terminal');
-    due = began + Math.max(FIRST_HINT_MS, (now() - began) / HINT_SHARE);
-    if (!isReading && activity?.state !== 'password') return;
-    due = Infinity;
-    onHint(
-      `The command waits for input on ${shell.terminal.name}. Answer there or with "onpts send", or press Ctrl-C.`,
-    );
-  };
+    const activity = await run.lookAround();
+    const isThere = activity?.attached.some(({ pid, terminal }) => pid === program.pid && terminal !== null);
+    // A scan that misses it may have failed to see it.
+    if (!activity || (!isThere && !(await run.shell.state()))) return undefined;
+    if (isThere && (restingShell(activity) || wait.elapsedMs > PROMPT_MS)) return activity;
+    if (isThere && (await isTakenByRun(backend, activity, run.id))) return activity;
+    await wait.pause(Math.min(now() - began, wait.elapsedMs / 4));
+  }
 }
 
-async function hasStoppedJob({ before, look }: Launch): Promise<boolean> {
-  const isNew = (pid: number): boolean => !before.attached.some((entry) => entry.pid === pid);
-  const current = await look().catch(() => undefined);
-  return current?.attached.some(({ pid, state }) => state === 'stopped' && isNew(pid)) ?? false;
+/**
+ * Whether Ctrl-Z has stopped a job of the command's. Some shells then report success, and the others go on to the next
+ * command. A job that was put in the background may stop by itself, when it touches the terminal, and does not count.
+ */
+function hasStoppedJob({ shell, collector }: Run, { attached }: Activity, { groupsInFront }: Watch): boolean {
+  const { reports } = collector;
+  const isNew = (group: number): boolean => !shell.before.attached.some((entry) => entry.group === group);
+  const lastInBackground = reports.has('dropped') ? Infinity : (reports.newBackgroundPid ?? 0);
+  return attached.some(
+    ({ state, group, terminal }) =>
+      state === 'stopped' &&
+      terminal === shell.terminal.name &&
+      group !== shell.program.group &&
+      (groupsInFront.has(group) || (isNew(group) && group > lastInBackground)),
+  );
+}
+
+async function leaveToNewShell(run: Run, control: Control, newShell: Program, signal: AbortSignal): Promise<Ending> {
+  const { program, terminal } = run.shell;
+  const name = printable(newShell.command);
+  const problem = shellFamily(newShell)
+    ? !run.tty && (await control.type((context) => giveTerminalBack(context, run, newShell.pid)))
+    : !run.tty && 'onpts does not know that shell.';
+  if (!problem) await awaitPrompt(run, signal);
+  await new Wait('the last output', { signal }).for(run.collector.finish());
+
+  const event =
+    newShell.pid === program.pid
+      ? `replaced the shell on ${terminal.name} with ${name}, so it has no status`
+      : `started ${name} on ${terminal.name}, so it has no status yet`;
+  const outcome = problem
+    ? `Its output reaches the terminal only through a pipe: ${problem}`
+    : 'That shell has the terminal now, and the next run goes to it.';
+  return { status: null, error: new OnptsError('RUN_FAILED', `The command ${event}. ${outcome}`) };
 }

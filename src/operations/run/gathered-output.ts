@@ -18,7 +18,7 @@ export class GatheredOutput {
     if ((this.#size += bytes.length) > MOST_MIB * 1024 * 1024) {
       throw new OnptsError(
         'RUN_FAILED',
-        `The output is more than the ${MOST_MIB} MiB that results can hold. Leave out --json, or in a program give onOutput.`,
+        `The output is more than the ${MOST_MIB} MiB that results can hold. Leave out --json and --group, or in a program give onOutput.`,
       );
     }
     const chunks = this.#chunks.get(keyOf(source, stream)) ?? [];

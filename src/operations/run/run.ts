@@ -1,11 +1,12 @@
 import { OnptsError, toReport, usageError } from '../../core/errors.ts';
 import { parseTarget } from '../../core/targets/target.ts';
 import { decodeBytes } from '../../core/text.ts';
-import { onEachMachine, type Reach } from '../shared/fleet.ts';
-import { toBytes } from '../shared/input.ts';
+import { hostNames, onEachMachine, type Reach } from '../shared/fleet.ts';
+import { chunksOf, toBytes } from '../shared/input.ts';
+import { Spool } from '../shared/spool.ts';
+import { mayMatchSeveral } from '../shared/type-into-targets.ts';
 import { GatheredOutput } from './gathered-output.ts';
-import { runOnMachine } from './machine-run.ts';
-import { assertRunnable } from './scripts/script-for.ts';
+import { runOnMachine } from './run-on-machine.ts';
 import type { RunOptions, RunResult } from './types.ts';
 
 /** What the command line asks for besides. It is not part of the public interface. */
@@ -24,11 +25,15 @@ export async function run(
 ): Promise<{ results: RunResult[] }> {
   const target = parseTarget(String(targetText));
   const command = decodeBytes(toBytes(commandText));
-  assertRunnable(command);
+  if (command.trim() === '') throw usageError('Name a command to run, as in "onpts run 2 make test".');
+  if (command.includes('\0')) throw usageError('The command holds a NUL byte, which no shell can take.');
   if (options.onOutput !== undefined && typeof options.onOutput !== 'function')
     throw usageError('onOutput must be a function.');
   const gathered = new GatheredOutput();
   const onOutput = options.onOutput ?? gathered.add.bind(gathered);
+  const source = options.input === undefined ? undefined : chunksOf(options.input);
+  const hasOneReader = hostNames(options.host).length === 1 && !mayMatchSeveral(target, options);
+  const spool = source && !hasOneReader ? new Spool(source) : undefined;
 
   const outcomes = await onEachMachine(options, (machine, local) => {
     const host = machine.host.name;
@@ -38,12 +43,14 @@ export async function run(
         target,
         command,
         isMerged: options.isMerged,
-        onHint: options.isUnattended || !options.onNotice ? undefined : local.onNotice,
+        tty: options.tty,
+        readInput: source && (() => spool?.read() ?? source),
+        isAttended: !options.isUnattended,
         write: (name, { stream, bytes }) => onOutput(bytes, { host, name, stream }),
       },
       local,
     );
-  });
+  }).finally(() => spool?.close());
   if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
 
   const results = outcomes

@@ -6,13 +6,14 @@ import { lines, type Script, type ScriptOptions } from './script.ts';
 const ERROR_STATUS = 1;
 
 /** A here-document, an escaped character, quoted text, an operator that ends in "!", or "!" itself. */
-const TOKEN = /<<\s*(\S+)[^\n]*\n(?:[^]*?\n)??\1(?=\n|$)|\\[^]|'[^'\n]*'|"[^"\n]*"|(?:\$|>&?)!|!(?![\s=(~]|$)/g;
+const TOKEN = /<<[ \t]*(\S+)[^]*?(?:\n\1(?=\n|$)|$)|\\[^]|'[^'\n]*'|"[^"\n]*"|(?:\$|>&?)!|!(?![\s=(~]|$)/g;
 
 /** csh redirects standard error only along with standard output, so each pipe takes a file of its own. */
-export function cshScript({ command, base, errors, shown }: ScriptOptions): Script {
+export function cshScript({ command, base, output, input, shown }: ScriptOptions): Script {
+  const { out, err } = output ?? { out: '/dev/tty', err: '/dev/tty' };
   // Empty quotes before a word keep aliases away from it. `glob` is an `echo` that knows no escapes.
   return {
-    line: ` ""source ${base}\n`,
+    reader: '""source',
     files: {
       '': lines(
         ...shown.map((text) => `""glob ${cshQuoted(text)}; ""echo ''`),
@@ -23,11 +24,12 @@ export function cshScript({ command, base, errors, shown }: ScriptOptions): Scri
         `""echo ${REPORT.unable} >! ${base}.status`,
         'endif',
       ),
-      '.report': lines(`""source ${base}.start >&! ${errors}`, `""echo ${REPORT.ended} $status`),
-      '.start': lines(`""source ${base}.command >! ${base}.out`),
-      '.command': lines(`""echo ${REPORT.started} >! ${base}.status`, withoutHistory(command)),
+      '.report': lines(`""source ${base}.start >&! ${err}`, `""echo ${REPORT.ended} $status $!`),
+      '.start': lines(`""source ${base}.command >! ${out}${input ? ` < ${input}` : ''}`),
+      '.command': lines(`""echo ${REPORT.started} $! >! ${base}.status`, withoutHistory(command)),
     },
-    statusOf: (reported = ERROR_STATUS) => reported & 255,
+    droppedStatus: ERROR_STATUS,
+    reportsDrop: false,
   };
 }
 
