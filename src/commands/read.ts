@@ -5,7 +5,7 @@ import { labelOf } from '../cli/output/describe.ts';
 import { complain, EXIT, exitStatusAmong } from '../cli/output/streams.ts';
 import { OnptsError } from '../core/errors.ts';
 import { quoted } from '../core/text.ts';
-import type { ReadResult } from '../operations/read/read.ts';
+import type { ReadResult } from '../operations/read/types.ts';
 import { isWaitFailure } from '../operations/shared/plan.ts';
 
 const rowCount = Flags.custom<number | 'all', { completions: string[] }>({

@@ -3,8 +3,9 @@ import type { Backend, ProcessEntry, Terminal, Writer } from '../core/backend.ts
 import type { WaitOptions } from '../core/delivery/sender.ts';
 import { OnptsError } from '../core/errors.ts';
 import { watch } from '../core/time.ts';
+import type { EmulatorName } from './name.ts';
 
-export type EmulatorName = 'tmux' | 'kitty' | 'neovim';
+export type { EmulatorName };
 
 /** Asks an emulator that runs as the host's own user what it shows. Throws UNSUPPORTED if it takes no requests. */
 export type Connect = (backend: Backend, process: ProcessEntry, waitOptions: WaitOptions) => Promise<Emulator>;

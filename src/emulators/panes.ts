@@ -13,7 +13,11 @@ interface Kind {
   load(): Promise<{ connect: Connect }>;
 }
 
-const KINDS: Kind[] = [{ name: 'tmux', command: /^tmux/, load: () => import('./tmux/tmux.ts') }];
+const KINDS: Kind[] = [
+  { name: 'tmux', command: /^tmux/, load: () => import('./tmux/tmux.ts') },
+  { name: 'kitty', command: /^\.?kitty(-wrapped)?$/, load: () => import('./kitty/kitty.ts') },
+  { name: 'neovim', command: /^nvim$/, load: () => import('./neovim/neovim.ts') },
+];
 
 const REMEDY = 'For the output of a shell command, use "onpts run". To read any program, start it inside tmux.';
 

@@ -4,9 +4,12 @@ import { once } from 'node:events';
 import { chownSync, mkdtempSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { encode } from '@msgpack/msgpack';
+import { localPlatform, backendFor } from '../../src/backends/platforms.ts';
+import { Panes } from '../../src/emulators/panes.ts';
+import { localHost } from '../../src/hosts/local.ts';
 import { afterTest } from '../support/cleanup.js';
 import { as, environmentOf, idsOf, SANDBOX } from '../support/sandbox.js';
-import { kill } from '../support/terminal.js';
+import { kill, processes } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 /** The programs that `kitty` needs. */
@@ -52,7 +55,8 @@ export async function tmux(user = 'root', { program = 'tmux', columns = 80, rows
     const [command, ...args] = as(user, [program, '-u', '-S', socket, '-f', '/dev/null', ...words.map(String)]);
     return execFileSync(command, args, { env: environmentOf(user), encoding: 'utf8' }).trimEnd();
   };
-  const pid = Number(tell('start', ';', 'set', '-g', 'exit-empty', 'off', ';', 'display', '-p', '#{pid}'));
+  tell('start', ';', 'set', '-g', 'exit-empty', 'off');
+  const { pid } = processes().find(({ command, args }) => command === 'tmux: server' && args.includes(socket));
   afterTest(() => kill(pid));
   tell('set', '-g', 'status', 'off', ';', 'set', '-g', 'history-limit', history);
   return {
@@ -94,6 +98,16 @@ export function kitty(user = 'root', options = {}) {
   const key = JSON.stringify([user, options]);
   if (!sharedKittys.has(key)) sharedKittys.set(key, startKitty(user, options));
   return sharedKittys.get(key);
+}
+
+/** For `after`, so that no later suite finds their terminals. */
+export async function endSharedKittys() {
+  for (const { pid } of await Promise.all(sharedKittys.values())) {
+    const ending = processes().filter((entry) => entry.pid === pid || entry.parent === pid);
+    for (const entry of ending) kill(entry.pid);
+    await until(() => !processes().some((entry) => ending.some(({ pid }) => pid === entry.pid)), 'kitty to end');
+  }
+  sharedKittys.clear();
 }
 
 async function startKitty(user, { columns = 80, rows = 24, isShared, control = 'socket-only', args = [], ...options }) {
@@ -189,4 +203,12 @@ export async function neovim(user = 'root', { program = 'nvim', columns = 80, ro
       };
     },
   };
+}
+
+/** The product's own view of a terminal's pane. */
+export async function paneOf({ name }) {
+  const host = await localHost(localPlatform().native);
+  afterTest(() => host.disconnect());
+  const backend = await backendFor(host);
+  return new Panes({ backend }, {}).readable(await backend.naming.find(name));
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { tmux } from '../emulators/fixtures.js';
 import { bash, fails, json, onpts, run, succeeds } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
 import { Reader, Terminal } from '../support/terminal.js';
@@ -71,19 +72,14 @@ privileged('list', [], () => {
     assert.deepEqual(await bash('set -o pipefail; onpts list | true'), { status: 0, stdout: '', stderr: '' });
   });
 
-  for (const [parser, option] of [
-    ['plain', '--timeout 9'],
-    ['oclif', '--timeout=9'],
-  ]) {
-    it(`gives a late reader more than a pipe holds, and reports a full disk, with the ${parser} parser`, async () => {
-      const word = 'x'.repeat(100_000);
-      const terminal = await Terminal.running(['sh', '-c', 'echo started; read _', word]);
-      await terminal.shows('started');
-      const [{ foreground }] = await json(bash(`onpts list --json ${option} | (sleep 2; cat)`));
-      assert.equal(foreground.args.at(-1), word);
-      await fails(bash(`onpts list ${option} >/dev/full`), 1, /Cannot write the output \(ENOSPC\)/);
-    });
-  }
+  it('gives a late reader more than a pipe holds, and reports a full disk', async () => {
+    const word = 'x'.repeat(100_000);
+    const terminal = await Terminal.running(['sh', '-c', 'echo started; read _', word]);
+    await terminal.shows('started');
+    const [{ foreground }] = await json(bash('onpts list --json | (sleep 2; cat)'));
+    assert.equal(foreground.args.at(-1), word);
+    await fails(bash('onpts list >/dev/full'), 1, /Cannot write the output \(ENOSPC\)/);
+  });
 
   it('needs no privilege, and says why not', async () => {
     await Reader.start({ user: 'alice' });
@@ -145,5 +141,27 @@ privileged('show', ['ps'], () => {
     const text = await succeeds(onpts(['show', shell.number, '--as', 'alice']));
     assert.match(text, /Unread +6 bytes/);
     assert.match(text, /^! +\d+ +0 +0 .* bash --norc.*\n\* +\d+ .* {4}sleep 600$/m);
+  });
+});
+
+privileged('what can be read', ['tmux'], () => {
+  it('is said by list, show and doctor, with the reason where an emulator cannot be', async () => {
+    const [sound, cutOff] = [await tmux('alice'), await tmux('alice')];
+    const [pane, lost] = [await Reader.start({ emulator: sound }), await Reader.start({ emulator: cutOff })];
+    const plain = await Reader.start({ user: 'alice' });
+    rmSync(cutOff.socket);
+    const asAlice = (...args) => onpts(args, { user: 'alice' });
+
+    const screens = (await json(asAlice('list', '--json'))).map(({ screen }) => screen);
+    assert.deepEqual(screens, ['tmux', null, null]);
+    assert.match(await succeeds(asAlice('show', pane.name)), /^Screen +can be read, from tmux$/m);
+    assert.match(
+      await succeeds(asAlice('show', lost.name)),
+      /^Screen +cannot be read: .*socket is gone.*\n {11}This .*USR1/m,
+    );
+    assert.match(await succeeds(asAlice('show', plain.name)), /^Screen +none that you can read$/m);
+    const report = await succeeds(asAlice('doctor'));
+    assert.match(report, new RegExp(`^ok +screens +can be read in tmux \\(${pane.name}\\)$`, 'm'));
+    assert.match(report, /^warning +screens .*socket is gone/m);
   });
 });

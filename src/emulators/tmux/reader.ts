@@ -62,7 +62,11 @@ export class TmuxReader {
       );
       // Asked for a history that it lacks, tmux prints the screen's first row.
       const lines = parts.slice(facts.history_size === 0 ? -1 : 0).flat();
-      return { lines, ...describe(facts, request, parts.at(-1) ?? []) };
+      const screen = { lines, ...describe(facts, request, parts.at(-1) ?? []) };
+      // A hook of the user's may have printed something.
+      const expected = screen.rows + Math.min(screen.history.rows, request.scrollback);
+      if (lines.flatMap(({ rows }) => rows).length !== expected) throw nonsenseError(this.#subject);
+      return screen;
     }
   }
 

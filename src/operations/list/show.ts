@@ -61,7 +61,8 @@ export async function show(
     const tree = new ProcessTree(entries);
     const occupants = [...tree.occupantsOf(activity.terminal, access.origin.run).keys()];
     const unseen =
-      (verdict.allowed && verdict.blindSpots) || tree.withheld.filter((entry) => !occupants.includes(entry));
+      (verdict.allowed && verdict.blindSpots) ||
+      tree.possibleHoldersOf(activity.terminal, access.origin.run).filter(({ pid }) => pid !== culprit);
     const blindSpots = unseen.map(({ pid, command }) => ({ pid, command }));
     // A holder that only the helper could see still belongs in the picture.
     const shown = [...new Set([...occupants, ...entries.filter(({ pid }) => pid === culprit)])].sort(

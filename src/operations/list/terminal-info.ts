@@ -1,5 +1,5 @@
 import type { RouteName } from '../../core/errors.ts';
-import type { EmulatorName } from '../../emulators/emulator.ts';
+import type { EmulatorName } from '../../emulators/name.ts';
 
 /** One terminal, as `list` gives it. What is unknown is null. */
 export interface TerminalInfo {

@@ -3,41 +3,15 @@ import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { OnptsError, toReport, usageError, type ErrorReport } from '../../core/errors.ts';
 import { ProcessTree } from '../../core/occupants.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
-import type { EmulatorName, Pane, ReadRequest, Screen } from '../../emulators/emulator.ts';
+import type { Pane, ReadRequest, Screen } from '../../emulators/emulator.ts';
 import { Panes } from '../../emulators/panes.ts';
 import { plainText } from '../../emulators/text.ts';
 import { onEachMachine, onHost, type Reach } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
-import type { CommonOptions } from '../shared/options.ts';
 import { isWaitFailure } from '../shared/plan.ts';
+import type { ReadOptions, ReadResult } from './types.ts';
 
-export interface ReadOptions extends CommonOptions {
-  /** How many rows of history to put above the screen. */
-  scrollback?: number | 'all';
-  /** Keep the escape sequences that set colours and styles. */
-  ansi?: boolean;
-  /** Wait until a line matches. */
-  until?: string | RegExp;
-  /** Read every match of `cmd:`, `cwd:` or `file:`. */
-  each?: boolean;
-}
-
-/** What one target shows. All that describes the screen is null if there is an `error`. */
-export interface ReadResult {
-  host: string | null;
-  /** Null when the host failed before any of its terminals was known. */
-  name: string | null;
-  emulator: EmulatorName | null;
-  /** Each line ends with a line feed. A blank screen has none. */
-  text: string | null;
-  columns: number | null;
-  rows: number | null;
-  /** Counted from 0 at the top left of the screen. Null also where the emulator does not tell. */
-  cursor: { row: number; column: number } | null;
-  /** Whether a full-screen program has the alternate screen up. Null also where the emulator does not tell. */
-  alternate: boolean | null;
-  error: ErrorReport | null;
-}
+export type { ReadOptions, ReadResult };
 
 const RESET = '\x1b[0m';
 

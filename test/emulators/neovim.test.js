@@ -1,0 +1,4 @@
+import { unprivileged } from '../support/sandbox.js';
+import { neovimSuite } from './neovim.js';
+
+unprivileged('neovim', ['nvim'], () => neovimSuite('nvim'));
