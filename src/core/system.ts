@@ -6,6 +6,8 @@ export interface SystemTraits {
   stopSignals: Record<'SIGSTOP' | 'SIGTSTP' | 'SIGTTIN' | 'SIGTTOU', number>;
   /** The accounts that own the system's own directories, and are trusted with them as root is. */
   systemUids: number[];
+  /** The lowest uid that useradd gives to a person. */
+  firstUserUid: number;
   /** Where any user may make a private directory, the best first. */
   temporaryDirectories: string[];
   /** A path to the root directory of a process that may have mounts of its own. It is good while the process lives. */

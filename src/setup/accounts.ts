@@ -1,3 +1,4 @@
+import { backendFor } from '../backends/platforms.ts';
 import { lookUpAccount } from '../core/accounts.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
@@ -15,8 +16,8 @@ export interface Account extends Named {
 
 export type Database = 'user' | 'group';
 
-/** Accounts below and above these belong to the system. */
-const PEOPLE = { first: 1000, last: 59_999 };
+/** Higher ones are the system's, such as nobody. */
+const LAST_USER_UID = 59_999;
 
 /** A user or group as the system spells it, which a directory service may do otherwise than it was asked. */
 export async function findNamed(host: Host, database: Database, name: string): Promise<Named | undefined> {
@@ -44,7 +45,8 @@ export async function membersOf(host: Host, group: string): Promise<string[]> {
 }
 
 export async function localPeople(host: Host): Promise<string[]> {
-  return (await localUsers(host)).filter(({ id }) => id >= PEOPLE.first && id <= PEOPLE.last).map(({ name }) => name);
+  const [users, { system }] = await Promise.all([localUsers(host), backendFor(host)]);
+  return users.filter(({ id }) => id >= system.firstUserUid && id <= LAST_USER_UID).map(({ name }) => name);
 }
 
 /** The fourth field is a user's primary gid, or a group's members. */

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { printable } from '../core/text.ts';
 import { COMMAND_SCRIPT, PACKAGE_DIRECTORY } from '../helper/locations.ts';
 import { SYSTEM_PATH } from '../hosts/child.ts';
-import { singleQuoted } from '../operations/shared/quoting.ts';
 
 export function setupCommand(hostName: string | null): string {
   return `${rootCommand(hostName)} setup`;
@@ -28,7 +27,7 @@ function rootCommand(hostName: string | null): string {
 }
 
 export function shellWord(text: string): string {
-  return printable(/^[\w@./+-]+$/.test(text) ? text : singleQuoted(text));
+  return printable(/^[\w@./+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 }
 
 function sudoFinds(name: string, file: string): boolean {

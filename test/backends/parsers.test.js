@@ -115,6 +115,8 @@ describe('/proc on illumos', () => {
             args: command,
             state: 'sleeping',
             uid: 0,
+            threads: 1,
+            systemCall: 3,
             ttyDevice,
             zone: parent % 8192,
           });

@@ -49,6 +49,7 @@ class Tty extends Line {
 export class Hpux extends Kernel {
   /** bin */
   systemUid = 2;
+  missingPrograms = ['getent'];
 
   constructor(options) {
     super();

@@ -11,6 +11,8 @@ const TTY_BUFSIZ = 2048;
 const BASIC_PRIVILEGES = [0x00700002, 0x0c100000, 0];
 const ALL_PRIVILEGES = [0xffffffff, 0xffffffff, 0xffffffff];
 const MOST_PRIVILEGES = ALL_PRIVILEGES.with(1, 0xfffffeff);
+/** /etc/name_to_sysnum */
+const SYSTEM_CALLS = { read: 3, waitsys: 107, nanosleep: 199 };
 /** The slots of c_cc, by stty's names. */
 const SLOTS = { intr: 0, quit: 1, kill: 3, eof: 4, eol: 5, eol2: 6, susp: 10, lnext: 15 };
 
@@ -140,7 +142,8 @@ export class Illumos extends Kernel {
     return words(4, 3, 0, held, BASIC_PRIVILEGES, held, limit);
   }
 
-  psinfo({ pid, parent, group, session, uids, gids, terminal, command, args = command, state, zone = this.zone }) {
+  psinfo({ pid, parent, group, session, uids, gids, terminal, command, args = command, state, ...rest }) {
+    const { zone = this.zone, systemCall = 'read' } = rest;
     const [size, ttydev, fname, psargs, zoneid, sname] =
       this.bits === 64 ? [416, 72, 136, 152, 276, 314] : [336, 56, 88, 104, 220, 250];
     const record = Buffer.alloc(size);
@@ -151,6 +154,8 @@ export class Illumos extends Kernel {
     record.writeInt32LE(zone, zoneid);
     record.write(state, sname);
     if (state === 'Z') return record;
+    // pr_nice lies between the two.
+    record.writeInt16LE(SYSTEM_CALLS[systemCall], sname + 2);
     if (terminal && this.bits === 64) record.writeBigUInt64LE(BigInt(this.statusOf(terminal).device), ttydev);
     else if (terminal) record.writeUInt32LE(this.statusOf(terminal).device, ttydev);
     record.write(command, fname, 15);

@@ -17,6 +17,11 @@ const PROGRAMS = {
     return { stdout: `${pids.join('')}\n`, stderr: `${path}: ${'o'.repeat(pids.length)}\n` };
   },
 
+  getent({ kernel: { accounts } }, [database, uid]) {
+    const name = database === 'passwd' && Object.keys(accounts).find((user) => `${accounts[user].uid}` === uid);
+    return name ? { stdout: `${name}:x:${uid}:${accounts[name].gid}::/export/home:/bin/sh\n` } : { status: 2 };
+  },
+
   id({ kernel: { accounts }, child }, args) {
     const own = Object.keys(accounts).find((user) => accounts[user].uid === child.uids[0]);
     const name = args.find((word) => word !== '-G') ?? own;
@@ -50,7 +55,7 @@ const PROGRAMS = {
 
 /** Runs to its end, in the session of `parent`. */
 export function runProgram(kernel, parent, [command, ...args], { env, input }) {
-  if (!PROGRAMS[command] || (command === 'tmux' && !kernel.hasTmux))
+  if (!PROGRAMS[command] || kernel.missingPrograms?.includes(command) || (command === 'tmux' && !kernel.hasTmux))
     return { status: 127, stderr: `${command}: not found` };
   const { pid, uids, gids, groups, group, session } = parent;
   const child = kernel.spawn({ parent: pid, uids, gids, groups, group, session, command });

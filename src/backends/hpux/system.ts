@@ -7,6 +7,7 @@ export const SYSTEM: SystemTraits = {
   stopSignals: { SIGSTOP: 24, SIGTSTP: 25, SIGTTIN: 27, SIGTTOU: 28 },
   // /tmp, /usr/bin and most of the rest belong to bin.
   systemUids: [0, BIN_UID],
+  firstUserUid: 100,
   temporaryDirectories: ['/tmp', '/var/tmp'],
   namesRemovedFiles: false,
   fifoAwaitsWriter: false,

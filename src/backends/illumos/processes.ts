@@ -16,6 +16,9 @@ export const PS: PsDialect = {
 /** pfexec(1): pfbash is bash, with the user's rights profiles applied to its commands. jsh is sh with job control. */
 const SHELL_PREFIX = /^(pf(?=(sh|ksh|ksh93|bash|zsh|csh|tcsh)$)|j(?=sh$))/;
 
+/** sys/syscall.h: pause, sigsuspend, waitid and nanosleep. Whoever is in one of them waits for no input. */
+const OTHER_WAITS = [29, 96, 107, 199];
+
 export function illumosProcesses(host: Host): Processes {
   const procfs: Processes = {
     ...illumosScanner(host),
@@ -44,8 +47,14 @@ async function details(host: Host, pids: number[]): Promise<Map<number, ProcessD
   return new Map(
     pids.map((pid, index) => {
       const bytes = infos[index]?.value;
-      const args = bytes && parsePsinfo(bytes)?.args.match(/[^ ]+/g);
-      return [pid, { args: args ?? null, cwd: directories[index]?.value ?? null }];
+      const info = bytes && parsePsinfo(bytes);
+      const found: ProcessDetails = {
+        args: info?.args.match(/[^ ]+/g) ?? null,
+        cwd: directories[index]?.value ?? null,
+      };
+      // In ksh93, which is /bin/sh here, sleep is a builtin. Nothing else tells it from the prompt.
+      if (info?.threads === 1 && OTHER_WAITS.includes(info.systemCall)) found.blockage = { on: 'other' };
+      return [pid, found];
     }),
   );
 }

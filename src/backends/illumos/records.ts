@@ -10,14 +10,17 @@ export type Psinfo = Pick<ProcessEntry, 'pid' | 'parent' | 'group' | 'session' |
   ttyDevice: number | null;
   /** 0 is the global zone. */
   zone: number;
+  threads: number;
+  /** The number of the call that one of its threads is in, or 0. */
+  systemCall: number;
   /** The first 79 characters, joined with spaces. */
   args: string;
 };
 
 /** A record has the data model of its reader, which its size tells. */
 const PSINFO_LAYOUTS = new Map([
-  [416, { ttydev: 72, deviceBytes: 8, fname: 136, psargs: 152, zoneid: 276, sname: 314 }],
-  [336, { ttydev: 56, deviceBytes: 4, fname: 88, psargs: 104, zoneid: 220, sname: 250 }],
+  [416, { ttydev: 72, deviceBytes: 8, fname: 136, psargs: 152, zoneid: 276, sname: 314, syscall: 316 }],
+  [336, { ttydev: 56, deviceBytes: 4, fname: 88, psargs: 104, zoneid: 220, sname: 250, syscall: 252 }],
 ]);
 
 export function parsePsinfo(bytes: Buffer): Psinfo | null {
@@ -30,16 +33,19 @@ export function parsePsinfo(bytes: Buffer): Psinfo | null {
   const noDevice = 2n ** BigInt(8 * layout.deviceBytes) - 1n;
   // The letter is that of one thread, which may have ended while others run. Only their count tells a zombie.
   const letter = text(layout.sname, 1).replace('Z', 'R');
+  const threads = bytes.readInt32LE(4);
   return {
     pid: bytes.readInt32LE(8),
     parent: bytes.readInt32LE(12),
     group: bytes.readInt32LE(16),
     session: bytes.readInt32LE(20),
     command: text(layout.fname, 16),
-    state: bytes.readInt32LE(4) === 0 ? 'zombie' : stateOf(letter),
+    state: threads === 0 ? 'zombie' : stateOf(letter),
     uid: bytes.readUInt32LE(28),
     ttyDevice: device === noDevice ? null : Number(device),
     zone: bytes.readInt32LE(layout.zoneid),
+    threads,
+    systemCall: bytes.readInt16LE(layout.syscall),
     args: text(layout.psargs, 80),
   };
 }

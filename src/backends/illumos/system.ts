@@ -4,6 +4,7 @@ export const SYSTEM: SystemTraits = {
   // sys/iso/signal_iso.h
   stopSignals: { SIGSTOP: 23, SIGTSTP: 24, SIGTTIN: 26, SIGTTOU: 27 },
   systemUids: [0],
+  firstUserUid: 100,
   temporaryDirectories: ['/tmp', '/var/tmp'],
   // There is no rootDirectoryOf: a path through /proc/PID/root stays tied to the process, and fails once it exits.
   namesRemovedFiles: false,

@@ -14,6 +14,7 @@ export function createBackend(host: Host): Backend {
     system: SYSTEM,
     masterWriter: async (...search) => (await import('./master.ts')).masterWriter(host, ...search),
     describeServer: async (pid) => (await import('./sockets.ts')).describeServer(host, pid),
+    windowSize: async (terminal) => (await import('./window-size.ts')).windowSize(host, terminal),
   };
 }
 
@@ -23,10 +24,10 @@ export function linuxProcesses(host: Host): Processes {
     details: (pids) => details(host, pids),
     openFiles: (pids) => linkedFiles(host, pids, 'fd'),
     async blindSpots() {
-      const [first] = await host.readFiles(['/proc/1/stat']);
-      return first?.value
-        ? []
-        : ["/proc hides other users' processes (hidepid), so their terminals are listed as empty."];
+      const { waitingBlindSpots } = await import('./blind-spots.ts');
+      const [[first], ofWaiting] = await Promise.all([host.readFiles(['/proc/1/stat']), waitingBlindSpots(host)]);
+      const hidden = "/proc hides other users' processes (hidepid), so their terminals are listed as empty.";
+      return first?.value ? ofWaiting : [hidden, ...ofWaiting];
     },
   };
   return procfsOr(host, 'stat', procfs, async () => (await import('../shared/ps.ts')).psProcesses(host, PS));

@@ -4,6 +4,7 @@ export const SYSTEM: SystemTraits = {
   // signal(7), for every processor that abi.ts knows.
   stopSignals: { SIGSTOP: 19, SIGTSTP: 20, SIGTTIN: 21, SIGTTOU: 22 },
   systemUids: [0],
+  firstUserUid: 1000,
   temporaryDirectories: ['/tmp', '/var/tmp', '/dev/shm'],
   rootDirectoryOf: (pid) => `/proc/${pid}/root`,
   namesRemovedFiles: true,

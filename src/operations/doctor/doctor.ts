@@ -64,7 +64,7 @@ async function examine(machine: Machine, options: CommonOptions): Promise<Check[
     ...(await measure(backend, probes, options)),
     ...blindSpots.map((detail) => warning('processes', detail)),
   ];
-  if (backend.system?.supportsHelper) {
+  if (backend.system.supportsHelper) {
     const onError = (error: unknown): Check => fromError('helper', 'warning', toOnptsError(error));
     if (machine.isRoot) checks.push(await checkHelper(machine, options).catch(onError));
     checks.push(...(await checkGrants(machine, options)), ...(await checkAudit(machine)));

@@ -29,7 +29,7 @@ const USER_DEBUG = 15;
 
 /** Whether the records of a helper have anywhere to go. Only a message shows that a socket has a listener. */
 export async function checkAudit({ backend, host }: Machine): Promise<Check[]> {
-  if (!backend.system?.hasSyslogSocket || (await installedLaunchers(host)).length === 0) return [];
+  if (!backend.system.hasSyslogSocket || (await installedLaunchers(host)).length === 0) return [];
   const { errno = '' } = await host.sendDatagram(SYSLOG_SOCKET, Buffer.from(`<${USER_DEBUG}>onpts: doctor's test`));
   if (!NOBODY_LISTENS.includes(errno)) return [passed('audit', `the helper's records go to ${SYSLOG_SOCKET}`)];
   const detail = `No syslog listens at ${SYSLOG_SOCKET}, so the helper types without a record.`;

@@ -28,13 +28,13 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   if (isMissing(sudo, said))
     return 'The helper runs through sudo, which is not installed.\nInstall sudo, or run onpts as root.';
   const { system } = await backendFor(host);
-  const sandbox = isRefusal(said) ? undefined : sandboxProblem(await system?.describeSandbox?.(host), said);
+  const sandbox = isRefusal(said) ? undefined : sandboxProblem(await system.describeSandbox?.(host), said);
   if (sandbox !== undefined) return sandbox;
 
   const account = await accountOf(host);
   const complaint = accountComplaint(said);
   if (complaint !== undefined)
-    return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo ${system?.accountStatusCommand} ${shellWord(account.name)}`;
+    return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo ${system.accountStatusCommand} ${shellWord(account.name)}`;
   const askDoctor = askRootDoctor(host.name);
   const rules = await listOwnRules(host, sudo);
   for (const ruling of failures.map((other) => rulingIn(rules, account, other.launcher))) {

@@ -1,7 +1,6 @@
 import type { Limits } from '../../../core/backend.ts';
 import { sleep } from '../../../core/time.ts';
-import type { Measurement } from './measurement.ts';
-import { unmeasurable, type TestPty } from './test-pty.ts';
+import { unmeasurable, type Measurement, type TestPty } from './test-pty.ts';
 
 /** Four times the largest queue of any system. */
 const CEILING = 16_384;
@@ -56,7 +55,7 @@ async function enter(testPty: TestPty, settings: string[]): Promise<Limits> {
   return (await testPty.look()).limits;
 }
 
-/** A search by halves. It starts at the assumed limit and the next number, which settles a machine that agrees. */
+/** A binary search. It first tries the assumed limit and one more, which is all that it takes where that is right. */
 async function largestThatFits(testPty: TestPty, text: (size: number) => string, assumed: number): Promise<number> {
   let [fits, overflows] = [0, CEILING + 1];
   for (

@@ -4,17 +4,16 @@ import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import { toOnptsError } from '../../../core/errors.ts';
 import { throwIfAborted } from '../../../core/time.ts';
 import { fromError, passed, type Check } from '../check.ts';
-import { measureHangUp } from './hang-up.ts';
 import { measureLimits } from './limits.ts';
-import { toCheck, type Measurement } from './measurement.ts';
 import { measureModes } from './modes.ts';
 import { measurePs } from './ps.ts';
-import { measureRequests } from './requests.ts';
-import { withTestPty } from './test-pty.ts';
+import { measureHangUp, measureRequests } from './requests.ts';
+import { withTestPty, type Measurement } from './test-pty.ts';
 
 const START_MS = 10_000;
+const REPORT = 'Please report this, with the output of "onpts doctor --json".';
 
-/** Holds what the backend assumes against the machine, on ptys of our own. */
+/** Compares what the backend assumes with what the machine does, on ptys of our own. */
 export async function measure(backend: Backend, probes: Probes, options: WaitOptions): Promise<Check[]> {
   const waitOptions = { timeoutMs: options.timeoutMs ?? START_MS, signal: options.signal };
   const checks: Check[] = [];
@@ -41,7 +40,7 @@ async function measureKind(
 
   return withTestPty(backend, kind, waitOptions, async (testPty) => {
     const { canType, ...requests } = await measureRequests(testPty);
-    // No byte is lost on a kind of pty that takes none.
+    // A kind of pty that cannot be typed into loses no byte, so its dangers are mere differences.
     const isUsed = canType || kind.required;
     const check = async (name: string, measurement: Measurement | Promise<Measurement>): Promise<Check> => {
       try {
@@ -61,4 +60,11 @@ async function measureKind(
       await check(nameOf('hang-up'), measureHangUp(testPty)),
     ];
   }).catch((error: unknown) => [unmeasured(nameOf('measurements'), error)]);
+}
+
+function toCheck(name: string, { summary, dangers = [], differences = [], measured }: Measurement): Check {
+  const surprises = [...dangers, ...differences].join('; ');
+  if (surprises === '') return { name, status: 'ok', detail: summary, remedy: null, measured };
+  if (dangers.length === 0) return { name, status: 'warning', detail: surprises, remedy: REPORT, measured };
+  return { name, status: 'failed', detail: `${surprises}, so bytes could be lost`, remedy: REPORT, measured };
 }

@@ -1,6 +1,5 @@
 import type { Modes } from '../../../core/backend.ts';
-import type { Measurement } from './measurement.ts';
-import { unmeasurable, type TestPty } from './test-pty.ts';
+import { unmeasurable, type Measurement, type TestPty } from './test-pty.ts';
 
 type Expectations = Record<string, (modes: Modes) => boolean>;
 

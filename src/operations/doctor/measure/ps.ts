@@ -2,7 +2,7 @@ import type { Probes } from '../../../backends/shared/probes.ts';
 import { LEADING_COLUMNS } from '../../../backends/shared/ps-output.ts';
 import type { Host } from '../../../core/host.ts';
 import { lastLine } from '../../../core/text.ts';
-import type { Measurement } from './measurement.ts';
+import type { Measurement } from './test-pty.ts';
 
 /** Which columns ps has, and what each prints for the session leader `pid`. The backend says what a missing one costs. */
 export async function measurePs(host: Host, { ps, otherColumns }: Probes, pid: number): Promise<Measurement> {

@@ -11,9 +11,19 @@ import { lastLine } from '../../../core/text.ts';
 
 /** As the leader of a new session, the shell acquires the terminal by opening it. It reads nothing there. */
 const OCCUPANT = 'exec 3<&0 <"$1" && echo $$ && read end <&3';
-/** stty knows this system's termios from its own headers, so it is a witness against the backend's idea of it. */
+/** stty was compiled with this system's own headers, so it shows whether the backend reads termios correctly. */
 const STTY = 'exec <"$1"; shift; for setting do stty $setting || echo "$setting"; done';
 const TCIOFLUSH = 2;
+
+/** What one measurement showed. */
+export interface Measurement {
+  summary: string;
+  /** Where the machine differs from what the backend assumes, so that a byte could be lost. */
+  dangers?: string[];
+  /** Where it differs without that risk. */
+  differences?: string[];
+  measured: Record<string, unknown>;
+}
 
 /** A pty of doctor's own, with a session on it, to be overfilled and reset at will. */
 export interface TestPty {
