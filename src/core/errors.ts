@@ -40,7 +40,7 @@ export interface ErrorReport {
 }
 
 /** The ways to get bytes into a terminal, in the order in which they are tried. */
-export const ROUTE_NAMES = ['root', 'helper', 'sudo', 'master', 'tmux'] as const;
+export const ROUTE_NAMES = ['root', 'helper', 'sudo', 'master', 'tmux', 'kitty', 'neovim'] as const;
 
 export type RouteName = (typeof ROUTE_NAMES)[number];
 

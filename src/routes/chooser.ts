@@ -25,13 +25,15 @@ const ROUTES: Record<RouteName, (context: RouteContext) => Route | Promise<Route
   sudo: async (context) => (await import('./sudo.ts')).sudoRoute(context),
   master: async (context) => (await import('./master.ts')).masterRoute(context),
   tmux: async (context) => (await import('./tmux.ts')).tmuxRoute(context),
+  kitty: async (context) => (await import('./emulator.ts')).emulatorRoute(context, 'kitty'),
+  neovim: async (context) => (await import('./emulator.ts')).emulatorRoute(context, 'neovim'),
 };
 
 /** The routes that can apply to a caller at all, in the order in which they are tried. */
 export function routesFor({ backend: { host } }: Access): RouteName[] {
   const privileged: RouteName[] =
     host.facts.uid === 0 ? ['root'] : host.name === null ? ['helper'] : ['helper', 'sudo'];
-  return [...privileged, 'master', 'tmux'];
+  return [...privileged, 'master', 'tmux', 'kitty', 'neovim'];
 }
 
 /** Types into each terminal by the first route that can serve it. A refusal by the policy is final. */
@@ -50,7 +52,7 @@ export class Chooser implements Sender {
       await gate.inspect(terminals, table);
       return new ProcessTree(table.entries);
     });
-    this.#context = { access, terminals, gate, waitOptions, processes, mayChange: via === undefined };
+    this.#context = { access, terminals, gate, waitOptions, processes, isRouteNamed: via !== undefined };
     this.#names = via === undefined ? routesFor(access) : [via];
   }
 

@@ -1,53 +1,56 @@
-import type { OpenTerminal, Terminal } from '../core/backend.ts';
-import { once } from '../core/batch.ts';
+import type { Terminal } from '../core/backend.ts';
 import { DirectSender, type Opener } from '../core/delivery/direct-sender.ts';
-import type { Sender } from '../core/delivery/sender.ts';
-import { unsupportedError } from '../core/errors.ts';
+import type { ChunkSource, Delivered, DeliveryOptions, Device, Sender } from '../core/delivery/sender.ts';
+import { unsupportedError, type RouteName } from '../core/errors.ts';
 import type { Route, RouteContext } from './route.ts';
 
-/** By then TIOCSTI has taken about as long as the search for the master will. */
+/** TIOCSTI takes about as long for this much as the search for the master does. */
 const LONG_SEND_BYTES = 16 * 1024;
 
-/** TIOCSTI, by a caller who is root. A send that turns out long moves on to the master, where that can be had. */
+/** TIOCSTI, by a caller who is root. */
 export function rootRoute(context: RouteContext): Route {
-  const { backend } = context.access;
-  const moved = new Set<string>();
+  const { host, masterWriter } = context.access.backend;
+  const direct = new DirectSender(context.gate, context.terminals);
+  // Over ssh each burst by the master takes several round trips.
+  const mayTakeMaster = !context.isRouteNamed && masterWriter !== undefined && host.name === null;
+  return {
+    reach(terminal) {
+      if (host.facts.uid !== 0) return Promise.reject(unsupportedError('The route root is for root.'));
+      const type: Sender['type'] = (_, script, options) => typeByFasterRoute(context, terminal, script, options);
+      return Promise.resolve(mayTakeMaster ? { type, close: () => direct.close() } : direct);
+    },
+  };
+}
 
-  async function throughMaster(terminal: Terminal, device: OpenTerminal): Promise<OpenTerminal> {
-    const { findMaster, withWriter } = await import('./master.ts');
-    const writer = await findMaster(context, terminal).catch(() => undefined);
-    if (writer) moved.add(terminal.name);
-    return writer ? withWriter(device, writer) : device;
+/**
+ * TIOCSTI takes a system call for each byte, and the master a scan of all processes. So the first chunk decides, before
+ * any of it is typed: if it is long and the master can be had, the whole send goes that way.
+ */
+async function typeByFasterRoute(
+  context: RouteContext,
+  terminal: Terminal,
+  script: ChunkSource,
+  options: DeliveryOptions,
+): Promise<Delivered> {
+  let route: RouteName = 'root';
+  let device: Device;
+  const open: Opener = async (_, takeTurn) => {
+    device = await context.access.backend.injector.open(terminal, takeTurn, 'type');
+    return { ...device, look: () => device.look(), type: (bytes) => device.type(bytes), typeBursts: undefined };
+  };
+
+  async function takeMaster(): Promise<void> {
+    const [{ findMaster }, { withWriter }] = await Promise.all([import('./master.ts'), import('./writing.ts')]);
+    const write = await findMaster(context, terminal).catch(() => undefined);
+    if (write) [route, device] = ['master', withWriter(terminal, device, { write }, options)];
   }
 
-  const open: Opener = async (terminal, takeTurn) => {
-    const injected = await backend.injector.open(terminal, takeTurn, 'type');
-    if (!context.mayChange || !backend.masterWriter) return injected;
-    const move = once(() => throughMaster(terminal, injected));
-    let [device, bytesTyped] = [injected, 0];
-    return {
-      ...injected,
-      // Bytes from TIOCSTI are in the queue at once, so none that follows through the master can pass them.
-      look: async () => (bytesTyped >= LONG_SEND_BYTES ? (device = await move()) : device).look(),
-      async type(bytes) {
-        const outcome = await device.type(bytes);
-        bytesTyped += outcome.typed;
-        return outcome;
-      },
-    };
+  const choosing: ChunkSource = async function* (state) {
+    const chunks = script(state);
+    let next = await chunks.next();
+    if (next.value instanceof Uint8Array && next.value.length >= LONG_SEND_BYTES) await takeMaster();
+    for (; !next.done; next = await chunks.next()) yield next.value;
   };
-
-  const direct = new DirectSender(context.gate, context.terminals, open);
-  const sender: Sender = {
-    async type(terminal, ...send) {
-      return { ...(await direct.type(terminal, ...send)), route: moved.delete(terminal.name) ? 'master' : 'root' };
-    },
-    close: () => direct.close(),
-  };
-  return {
-    reach: () =>
-      backend.host.facts.uid === 0
-        ? Promise.resolve(sender)
-        : Promise.reject(unsupportedError('The route root is for root.')),
-  };
+  const delivered = await new DirectSender(context.gate, [terminal], open).type(terminal, choosing, options);
+  return { ...delivered, route };
 }

@@ -1,6 +1,7 @@
 import type { Terminal } from '../core/backend.ts';
 import type { Gate } from '../core/delivery/gate.ts';
 import type { Sender, WaitOptions } from '../core/delivery/sender.ts';
+import { OnptsError } from '../core/errors.ts';
 import type { Access } from '../core/inspection.ts';
 import type { ProcessTree } from '../core/occupants.ts';
 
@@ -19,9 +20,12 @@ export interface RouteContext {
   waitOptions: WaitOptions;
   /** One scan with the holders, for the routes that look for a terminal's emulator. */
   processes(): Promise<ProcessTree>;
-  /** False if the caller has named a route. */
-  mayChange: boolean;
+  /** The caller has asked for one route, and no other will do. */
+  isRouteNamed: boolean;
 }
+
+/** The terminal is in no such emulator. This is the one obstacle that says nothing about how to mend its route. */
+export class NotShown extends OnptsError {}
 
 /** An error with one of these codes, before anything was typed, leads to the next route. Any other is final. */
 export function isObstacle({ code }: { code: string }): boolean {

@@ -24,7 +24,7 @@ export function tmuxClient({ kernel, child, input }, args) {
   const panes = server.masters.filter(({ hasMaster }) => hasMaster);
   const idOf = (pty) => `%${server.masters.indexOf(pty)}`;
   if (command === 'list-panes')
-    return { stdout: panes.map((pty) => `pane ${server.pid} ${idOf(pty)} /dev/${pty.name} 0\n`).join('') };
+    return { stdout: panes.map((pty) => `pane ${server.pid} ${idOf(pty)} /dev/${pty.name} 0 3.3a\n`).join('') };
 
   const pane = panes.find((pty) => idOf(pty) === args[args.indexOf('-t') + 1]);
   const [ifReady, otherwise] = args.slice(-2);
@@ -39,7 +39,7 @@ export function startTmuxClient(kernel, [, uid], args) {
   const server = [...kernel.processes.values()].find(({ socket, uids }) => socket === args[1] && uids[1] === uid);
   const id = args[args.indexOf('-t') + 1];
   const pty = server?.masters[Number(id.slice(1))];
-  const printState = () => print(`onpts-state ${pty.hasMaster ? `${server.pid} ${id} /dev/${pty.name} 0 0` : ''}`);
+  const printState = () => print(`onpts-state ${pty.hasMaster ? `${server.pid} ${id} /dev/${pty.name} 0 0 0` : ''}`);
   const input = [];
   if (pty) printState();
   else output.close();

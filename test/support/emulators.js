@@ -53,11 +53,12 @@ function directoryOwnedBy(user) {
 }
 
 /** A server of its own. The first window opens a session, and each later one splits that window. */
-export function tmux(user = 'root', { socket = join(directoryOwnedBy(user), 'socket') } = {}) {
+export function tmux(user = 'root', { socket = join(directoryOwnedBy(user), 'socket'), program = 'tmux', env } = {}) {
   let hasSession = false;
+  let pid;
   const attempt = (args, input) => {
-    const [command, ...rest] = as(user, ['tmux', '-S', socket, '-f', '/dev/null', ...args]);
-    return spawnSync(command, rest, { input, env: environmentOf(user), encoding: 'utf8' });
+    const [command, ...rest] = as(user, [program, '-S', socket, '-f', '/dev/null', ...args]);
+    return spawnSync(command, rest, { input, env: { ...environmentOf(user), ...env }, encoding: 'utf8' });
   };
   const tell = (args, input) => {
     const { status, stdout, stderr } = attempt(args, input);
@@ -68,6 +69,9 @@ export function tmux(user = 'root', { socket = join(directoryOwnedBy(user), 'soc
   return {
     user,
     socket,
+    get pid() {
+      return (pid ??= Number(tell(['display', '-p', '#{pid}'])));
+    },
     tell: (...args) => tell(args),
     openWindow(argv) {
       // The server stays when its last pane closes, so that a later pane does not race its exit.

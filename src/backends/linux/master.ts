@@ -6,6 +6,7 @@ import { recordPaths } from '../shared/procfs.ts';
 import { abiOf, DEV_PTMX, deviceNumber, O_CLOEXEC, O_PATH, SLAVE_MAJOR } from './abi.ts';
 import { copyDescriptor } from './copies.ts';
 import { descriptorsAmong, openTerminals, withInfo, type Descriptor } from './descriptors.ts';
+import { yamaAllows, yamaScope } from './yama.ts';
 
 const NOT_ITS_MASTER = 'ESTALE';
 const GONE = [NOT_ITS_MASTER, 'ESRCH', 'EBADF', 'EIO'];
@@ -17,13 +18,18 @@ const GONE = [NOT_ITS_MASTER, 'ESRCH', 'EBADF', 'EIO'];
 export async function masterWriter(host: Host, terminal: Terminal, holders: () => Promise<number[]>): Promise<Writer> {
   const unavailable = (reason: string): OnptsError =>
     new OnptsError('UNSUPPORTED', `The master of ${terminal.name} is out of reach: ${reason}.`);
-  // Asked first, because Yama reports each attempt that it refuses in the kernel's log.
-  const [yama] = await host.readFiles(['/proc/sys/kernel/yama/ptrace_scope']);
-  const scope = Number(yama?.value?.toString() ?? 0);
-  if (scope > (host.facts.uid === 0 ? 2 : 0))
-    throw unavailable(`Yama (ptrace_scope ${scope}) lets you debug no terminal emulator`);
+  // Yama reports each attempt that it refuses in the kernel's log, so it is asked first.
+  const [scope, pids] = await Promise.all([yamaScope(host), holders()]);
+  const permissions = await Promise.all(pids.map((pid) => yamaAllows(host, pid)));
+  const permitted = pids.filter((_, index) => permissions[index]);
+  if (scope !== 'all' && permitted.length === 0)
+    throw unavailable(
+      scope === 'unknown'
+        ? "Yama's ptrace_scope cannot be read, so it is not known whether you may debug its emulator"
+        : "Yama's ptrace_scope does not let you debug its emulator",
+    );
 
-  const candidates = (await withInfo(host, recordPaths(await holders(), `fd/${EACH}`))).filter(
+  const candidates = (await withInfo(host, recordPaths(permitted, `fd/${EACH}`))).filter(
     ({ info }) => info?.masterOf !== undefined && deviceNumber(SLAVE_MAJOR, info.masterOf) === terminal.device,
   );
   const proven: Descriptor[] = [];

@@ -1,10 +1,12 @@
-import type { OpenTerminal, QueueState, Terminal } from '../backend.ts';
+import type { QueueState, Terminal } from '../backend.ts';
 import { OnptsError } from '../errors.ts';
+import { judgeByOwner } from '../policy.ts';
 import { countOf } from '../text.ts';
 import { now, sleep, throwIfAborted, watch, yieldToEventLoop } from '../time.ts';
+import { discardBacklog } from './backlog.ts';
 import type { Gate } from './gate.ts';
 import { lineTooLongError, Pacer } from './pacing.ts';
-import type { Chunk, ChunkSource, DeliveryOptions } from './sender.ts';
+import type { Chunk, ChunkSource, DeliveryOptions, Device } from './sender.ts';
 import { Wait } from './wait.ts';
 
 /** How long a program may take to read what a signal would wipe, or to leave line mode for a long line. */
@@ -13,6 +15,10 @@ const GRACE_MS = 2000;
 const AFTER_SIGNAL_MS = 60;
 /** An unfinished line up to this share of the longest leaves room for any ordinary text. */
 const HARMLESS_SHARE = 1 / 4;
+/** The most that a distant host paces in one request, during which it answers no other. */
+const AHEAD_BYTES = 32 * 1024;
+/** Asking an emulator whether it is ready may start a program. */
+const EMULATOR_PAUSE_MS = 150;
 const IDLE_CHECK_MS = 250;
 /** While no input comes, checks take at most this share of the time. */
 const IDLE_CHECK_SHARE = 1 / 50;
@@ -23,7 +29,7 @@ export class Delivery {
   /** Bytes handed to the host whose fate is not known yet. */
   bytesInFlight = 0;
   readonly #terminal: Terminal;
-  readonly #device: OpenTerminal;
+  readonly #device: Device;
   readonly #gate: Gate;
   readonly #options: DeliveryOptions;
   readonly #pacer = new Pacer();
@@ -32,8 +38,11 @@ export class Delivery {
   #lineMayBeHidden = true;
   #signalledAt = -Infinity;
   #typedSinceSignal = 0;
+  /** What the route last said that it waits for. */
+  #awaited: string | null = null;
+  #firstLook: { state: QueueState; goodUntil: number } | undefined;
 
-  constructor(terminal: Terminal, device: OpenTerminal, gate: Gate, options: DeliveryOptions) {
+  constructor(terminal: Terminal, device: Device, gate: Gate, options: DeliveryOptions) {
     this.#terminal = terminal;
     this.#device = device;
     this.#gate = gate;
@@ -41,7 +50,10 @@ export class Delivery {
   }
 
   async perform(script: ChunkSource): Promise<void> {
+    const began = now();
     const [state] = await Promise.all([this.#look(), this.#gate.renew(this.#terminal)]);
+    // Over a slow link this spares a round trip, and a second look would be little fresher by the time it is used.
+    this.#firstLook = { state, goodUntil: now() + (now() - began) / 4 };
     const chunks = script(state);
     for (let next = await this.#watchWhile(chunks.next()); !next.done; next = await this.#watchWhile(chunks.next())) {
       if (!this.#options.dryRun) await this.#play(next.value);
@@ -62,7 +74,7 @@ export class Delivery {
 
       const typed = await this.#step(rest, wait);
       rest = rest.subarray(typed);
-      if (typed === 0) await wait.pause();
+      if (typed === 0) await wait.pause(this.#awaited ? EMULATOR_PAUSE_MS : 0);
       else {
         wait = this.#waitForReader();
         await yieldToEventLoop();
@@ -72,11 +84,13 @@ export class Delivery {
 
   /** Types as much as is safe now, and returns how much that was. */
   async #step(bytes: Uint8Array, wait: Wait): Promise<number> {
-    const state = await this.#look();
+    const state = this.#firstLook && now() < this.#firstLook.goodUntil ? this.#firstLook.state : await this.#look();
+    this.#firstLook = undefined;
+    this.#awaited = null;
     const step = this.#pacer.plan(bytes, state);
     switch (step.kind) {
       case 'type':
-        return this.#burstOfLines(bytes.subarray(0, step.length), state);
+        return this.#type(bytes, step.length, state);
       case 'signal':
         return this.#signal(bytes.subarray(0, 1), state);
       case 'lineTooLong':
@@ -87,9 +101,14 @@ export class Delivery {
   }
 
   /** The first line goes alone. Its end brings a hidden start to light, so that the lines after it are paced by the truth. */
-  async #burstOfLines(bytes: Uint8Array, state: QueueState): Promise<number> {
+  async #type(rest: Uint8Array, safeLength: number, state: QueueState): Promise<number> {
+    const bytes = rest.subarray(0, safeLength);
     const { lineMode, lineEnds } = state.modes;
     const length = lineMode && this.#lineMayBeHidden ? bytes.findIndex((byte) => lineEnds.includes(byte)) + 1 : 0;
+    if (length === 0 && this.#mayTypeAhead(state) && safeLength < Math.min(rest.length, AHEAD_BYTES)) {
+      const bursts = this.#pacer.planAhead(rest.subarray(0, AHEAD_BYTES), safeLength, state);
+      return this.#burst(Buffer.concat(bursts), state, bursts);
+    }
     if (length === 0) return this.#burst(bytes, state);
 
     const expected = state.unread + this.#pacer.unfinishedLine + length;
@@ -105,12 +124,25 @@ export class Delivery {
     );
   }
 
-  async #burst(bytes: Uint8Array, state: QueueState): Promise<number> {
+  /** Only for a program that keeps up, and under a verdict that cannot age, as root's cannot. */
+  #mayTypeAhead({ empty, modes }: QueueState): boolean {
+    if (!this.#device.typeBursts || !empty || (modes.lineMode && this.#lineMayBeHidden)) return false;
+    return judgeByOwner(this.#gate.access, this.#terminal)?.allowed === true;
+  }
+
+  async #isReady(): Promise<boolean> {
+    this.#awaited = (await this.#device.ready?.()) ?? null;
+    return this.#awaited === null;
+  }
+
+  /** `bursts` are the same bytes, cut up for a host that paces them. */
+  async #burst(bytes: Uint8Array, state: QueueState, bursts?: Uint8Array[]): Promise<number> {
+    if (!(await this.#isReady())) return 0;
     // Nothing may be awaited between the last test of the gate and the typing.
     while (!this.#gate.isOpen(this.#terminal)) await this.#gate.renew(this.#terminal);
     throwIfAborted(this.#options.signal);
     this.bytesInFlight = bytes.length;
-    const { typed, error } = await this.#device.type(bytes);
+    const { typed, error } = await ((bursts && this.#device.typeBursts?.(bursts)) ?? this.#device.type(bytes));
     this.bytesInFlight = 0;
     this.bytesTyped += typed;
     this.#typedSinceSignal += typed;
@@ -122,6 +154,7 @@ export class Delivery {
 
   /** A signal character wipes the queue, so a program that is reading first gets to finish our earlier bytes. */
   async #signal(character: Uint8Array, firstLook: QueueState): Promise<number> {
+    if (!(await this.#isReady())) return 0;
     const graceMs = Math.min(GRACE_MS, this.#options.timeoutMs ?? Infinity);
     let state = firstLook;
     for (let lastRead = now(); this.#typedSinceSignal > 0 && !state.empty && now() - lastRead < graceMs;) {
@@ -133,15 +166,27 @@ export class Delivery {
     const wiped = Math.min(state.unread, this.#typedSinceSignal);
 
     await this.#gate.renew(this.#terminal);
-    await this.#device.makeRoomForSignal();
+    // Where a full queue drops what comes, nothing waits behind it.
+    const mayHaveBacklog = !state.empty && !this.#device.overflowsFromMaster;
+    const hadBacklog = mayHaveBacklog ? await this.#discardBacklog() : await this.#device.makeRoomForSignal();
     if ((await this.#burst(character, state)) === 0) return 0;
     this.#signalledAt = now();
     this.#typedSinceSignal = 0;
-    if (wiped > 0)
-      this.#options.onNotice?.(
-        `${this.#terminal.name} was not reading, so the signal character discarded ${countOf(wiped, 'byte')} typed before it.`,
-      );
-    return 1;
+    const { name } = this.#terminal;
+    const discarded = hadBacklog ? 'the input that waited' : `${countOf(wiped, 'byte')} typed`;
+    if (hadBacklog || wiped > 0)
+      this.#options.onNotice?.(`${name} was not reading, so the signal character discarded ${discarded} before it.`);
+    // The signal may have ended the program, and its terminal with it.
+    if (!mayHaveBacklog || ((await this.#look().catch(() => undefined))?.empty ?? true)) return 1;
+    await this.#discardBacklog();
+    throw new OnptsError('SYSTEM_ERROR', `More input came for ${name}, and may have kept the signal character out.`);
+  }
+
+  #discardBacklog(): Promise<boolean> {
+    const wait = new Wait(`the input of ${this.#terminal.name} to stop coming`, this.#options);
+    return discardBacklog(this.#device, async () => {
+      await Promise.all([wait.keepTime(), this.#gate.renew(this.#terminal), sleep(1, this.#options.signal)]);
+    });
   }
 
   async #holdLongLine(state: QueueState, wait: Wait): Promise<number> {
@@ -183,7 +228,7 @@ export class Delivery {
   }
 
   #waitForReader(): Wait {
-    return new Wait(`the program on ${this.#terminal.name} to read its input`, this.#options);
+    return new Wait(() => this.#awaited ?? `the program on ${this.#terminal.name} to read its input`, this.#options);
   }
 }
 

@@ -1,8 +1,8 @@
-import { isSameIdentity, type Lock, type OpenTerminal, type Terminal } from '../backend.ts';
+import { isSameIdentity, type Lock, type Terminal } from '../backend.ts';
 import { hangupError, toOnptsError, toReport } from '../errors.ts';
 import { connectionLostError, Delivery } from './delivery.ts';
 import { Refused, type Gate } from './gate.ts';
-import type { ChunkSource, Delivered, DeliveryOptions, Sender } from './sender.ts';
+import type { ChunkSource, Delivered, DeliveryOptions, Device, Sender } from './sender.ts';
 import { takeTurn } from './turn.ts';
 
 /** What a route does its own way: it opens a terminal, such that `type` brings bytes there. */
@@ -10,7 +10,7 @@ export type Opener = (
   terminal: Terminal,
   takeTurn: (lock: Lock) => Promise<void>,
   options: DeliveryOptions,
-) => Promise<OpenTerminal>;
+) => Promise<Device>;
 
 /** Judges, takes turns and paces in this very process. Every route ends in one. */
 export class DirectSender implements Sender {
@@ -30,7 +30,7 @@ export class DirectSender implements Sender {
     script: ChunkSource,
     options: DeliveryOptions,
   ): Promise<Delivered> {
-    let device: OpenTerminal | undefined;
+    let device: Device | undefined;
     let delivery: Delivery | undefined;
     try {
       const terminal = this.#terminals.get(wanted.name);

@@ -46,6 +46,8 @@ export class Pacer {
     const paced = Math.floor(limits.capacity * PACED_SHARE);
     // With echo on, a hidden line and a whole burst could overflow together. So we first type just enough to show it.
     const isWary = limits.hidesLine && modes.echo && this.#mayFollowStranger;
+    // The rest of a long paste may fill the queue with an unfinished line, and wait behind it.
+    if (modes.lineMode && this.#mayFollowStranger && unread > paced) return { kind: 'wait' };
     const burst = Math.min(limits.burst, isWary ? (modes.lineMode ? firstLineEnd : 0) + 1 : Infinity);
     const type = (length: number): Step => ({ kind: 'type', length: Math.min(length, typeable, burst) });
     if (typeable <= free) return type(typeable);
@@ -55,6 +57,20 @@ export class Pacer {
     if (modes.lineMode && empty) return type(firstLineEnd < free ? firstLineEnd + 1 : Math.max(1, firstLineEnd));
     // The stranded line is either still hidden or read already, and one more byte tells which.
     return empty && this.#stranded > 0 ? type(1) : { kind: 'wait' };
+  }
+
+  /** The first burst, and those that `plan` would give after it if the program read each one whole. */
+  planAhead(bytes: Uint8Array, firstLength: number, state: QueueState): Uint8Array[] {
+    const future = new Pacer();
+    future.#line = this.#line.copy();
+    const bursts: Uint8Array[] = [];
+    for (let step: Step = { kind: 'type', length: firstLength }; step.kind === 'type' && bytes.length > 0;) {
+      bursts.push(bytes.subarray(0, step.length));
+      future.record(bytes.subarray(0, step.length), state.modes);
+      bytes = bytes.subarray(step.length);
+      step = future.plan(bytes, { ...state, unread: 0, empty: true });
+    }
+    return bursts;
   }
 
   /** Counts in raw mode too: the program may have switched to line mode since the last look. */

@@ -1,4 +1,4 @@
-import type { QueueState, Terminal } from '../backend.ts';
+import type { OpenTerminal, QueueState, Terminal } from '../backend.ts';
 import type { ErrorReport, RouteName } from '../errors.ts';
 import type { BlindSpot, Refusal } from '../policy.ts';
 
@@ -11,6 +11,12 @@ export interface Sender {
     options: DeliveryOptions,
   ): Promise<Delivered>;
   close(): Promise<void>;
+}
+
+/** A terminal as a route has opened it. If `type` throws, nobody knows how many of those bytes were typed. */
+export interface Device extends OpenTerminal {
+  /** For a route with a go-between. Null once that has shown that it would pass bytes on at once, else what to wait for. */
+  ready?(): Promise<string | null>;
 }
 
 /** Started once the terminal is locked and allowed. It can still refuse, by throwing. */

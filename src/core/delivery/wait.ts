@@ -9,13 +9,13 @@ const EAGER_MS = 0.5;
 
 /** One stretch of waiting. It polls ever more slowly, keeps to the timeout, and without one says that it waits. */
 export class Wait {
-  readonly #awaited: string | (() => Promise<string>);
+  readonly #awaited: string | (() => string | Promise<string>);
   readonly #waitOptions: WaitOptions;
   readonly #began = now();
   #announced = false;
 
   /** `awaited` completes "waiting for ...". */
-  constructor(awaited: string | (() => Promise<string>), waitOptions: WaitOptions) {
+  constructor(awaited: string | (() => string | Promise<string>), waitOptions: WaitOptions) {
     this.#awaited = awaited;
     this.#waitOptions = waitOptions;
   }
@@ -25,7 +25,7 @@ export class Wait {
   }
 
   async pause(atLeastMs = 0): Promise<void> {
-    await this.#keepTime();
+    await this.keepTime();
     if (atLeastMs === 0 && this.elapsedMs < EAGER_MS) return yieldToEventLoop();
     await sleep(Math.max(atLeastMs, Math.min(this.elapsedMs / 4, LONGEST_PAUSE_MS)), this.#waitOptions.signal);
   }
@@ -34,11 +34,12 @@ export class Wait {
     const { timeoutMs, signal } = this.#waitOptions;
     const settlesWithin = watch(work);
     while (!(await settlesWithin(timeoutMs ?? (this.#announced ? Infinity : NOTICE_AFTER_MS), signal)))
-      await this.#keepTime();
+      await this.keepTime();
     return work;
   }
 
-  async #keepTime(): Promise<void> {
+  /** For a loop that does not pause: throws at the timeout, or says once that it waits. */
+  async keepTime(): Promise<void> {
     const { timeoutMs, onNotice } = this.#waitOptions;
     // Timers may fire a moment before this clock says that they are due.
     if (this.#announced || this.elapsedMs + 2 < (timeoutMs ?? NOTICE_AFTER_MS)) return;

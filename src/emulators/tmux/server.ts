@@ -2,8 +2,10 @@ import type { Backend, ProcessEntry } from '../../core/backend.ts';
 import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { unsupportedError } from '../../core/errors.ts';
-import { isDirectory, type Host, type ProgramResult } from '../../core/host.ts';
+import type { Channel, Host, ProgramResult } from '../../core/host.ts';
 import { lastLine, printable } from '../../core/text.ts';
+import { NOT_STARTED } from '../../hosts/child.ts';
+import { isOwnSocket } from '../sockets.ts';
 
 export interface TmuxServer {
   pid: number;
@@ -11,40 +13,78 @@ export interface TmuxServer {
   panes: Map<string, { id: string; isInputOff: boolean }>;
   /** It shows control characters in a paste as text, unless it is told not to. */
   sanitizesPastes: boolean;
-  run(commands: string[], waitOptions: WaitOptions, input?: Uint8Array): Promise<ProgramResult>;
+  /** Before 3.2, or of a version that is not known. It may hold a paste back while the pane is in copy mode. */
+  isOld: boolean;
+  /** Its client can be fed through a FIFO of this process's. */
+  takesFifos: boolean;
+  run(commands: string[], waitOptions: WaitOptions): Promise<ProgramResult>;
+  /** `launcher` is a command line to run the client under. */
+  start(commands: string[], launcher?: string[]): Channel;
 }
 
-/** 0 for a pane that takes input, 1 if its input is switched off, 2 if it has ended. */
-export const PANE_STATE = '#{?pane_dead,2,#{pane_input_off}}';
-const INVENTORY = ['list-panes', '-a', '-F', `pane #{pid} #{pane_id} #{pane_tty} ${PANE_STATE}`, ';', 'list-commands'];
+const PANE = 'pane #{pid} #{pane_id} #{pane_tty} #{?pane_dead,dead,#{pane_input_off}} #{version}';
+const INVENTORY = ['list-panes', '-a', '-F', PANE, ';', 'list-commands'];
 
 /** Connects to a server that runs as this host's own user. */
 export async function connect(backend: Backend, { pid }: ProcessEntry, waitOptions: WaitOptions): Promise<TmuxServer> {
   const { host } = backend;
-  const { program = 'tmux', sockets = await usualSockets(backend, pid) } = (await backend.describeServer?.(pid)) ?? {};
+  const described = await backend.describeServer?.(pid);
+  const program = described?.program ?? 'tmux';
+  const env = clientSettings(host, described?.environment ?? host.environment);
   let problem = `its socket is gone.\nThis makes a new one: kill -USR1 ${pid}`;
-  for (const candidate of sockets) {
-    const { value: socket } = await host.realPath(candidate);
+
+  for (const candidate of described?.sockets ?? (await usualSockets(backend, pid))) {
+    const [{ value: socket }, isOwn] = await Promise.all([host.realPath(candidate), isOwnSocket(host, candidate)]);
     if (socket === undefined) continue;
-    if (!(await isOwnSocket(host, socket))) {
+    // A client does what its server tells it.
+    if (!(socket === candidate ? isOwn : await isOwnSocket(host, socket))) {
       problem = `another user could have put the socket at ${printable(socket)}.`;
       continue;
     }
-    const run: TmuxServer['run'] = async (commands, { timeoutMs, signal, onNotice }, input) => {
+    const client = [program, '-S', socket];
+    const run: TmuxServer['run'] = async (commands, { timeoutMs, signal, onNotice }) => {
       const over = new AbortController();
-      const running = host.run([program, '-S', socket, ...commands], { input, signal: over.signal });
+      const running = host.run([...client, ...commands], { env, signal: over.signal });
       return new Wait(`tmux (process ${pid})`, { timeoutMs, signal, onNotice })
         .for(running)
         .finally(() => over.abort());
     };
+
     const { status, stdout, stderr } = await run(INVENTORY, waitOptions);
-    const rows = [...stdout.toString().matchAll(new RegExp(`^pane ${pid} (%\\d+) (\\S+) ([01])$`, 'gm'))];
-    if (status !== 0) problem = `${lastLine(stderr)}.\nIf its socket is stale, this makes a new one: kill -USR1 ${pid}`;
+    const remedy = status === NOT_STARTED ? '' : `\nIf its socket is stale, this makes a new one: kill -USR1 ${pid}`;
+    if (status !== 0) problem = `${lastLine(stderr)}.${remedy}`;
+    const rows = [...stdout.toString().matchAll(new RegExp(`^pane ${pid} (%\\d+) (\\S+) ([01]|dead) (.*)$`, 'gm'))];
     if (rows.length === 0) continue;
-    const panes = new Map(rows.map(([, id = '', path = '', state]) => [path, { id, isInputOff: state === '1' }]));
-    return { pid, panes, sanitizesPastes: /^paste-buffer [^[]*\[-\w*S/m.test(stdout.toString()), run };
+    const live = rows.filter(([, , , state]) => state !== 'dead');
+    return {
+      pid,
+      panes: new Map(live.map(([, id = '', path = '', state]) => [path, { id, isInputOff: state === '1' }])),
+      sanitizesPastes: /^paste-buffer [^[]*\[-\w*S/m.test(stdout.toString()),
+      isOld: isOld(rows[0]?.[4] ?? ''),
+      takesFifos: host.name === null && backend.system.fifoAwaitsWriter,
+      run,
+      start: (commands, launcher = []) => host.start([...launcher, ...client, ...commands], { env }),
+    };
   }
   throw unsupportedError(`Cannot reach the tmux server, process ${pid}: ${problem}`);
+}
+
+/** A client needs its server's libraries, and refuses to start without a UTF-8 locale. Root's loads nothing by such a path. */
+function clientSettings({ facts }: Host, theirs: Record<string, string> = {}): Record<string, string> {
+  const names = [
+    'LANG',
+    'LC_CTYPE',
+    'LC_ALL',
+    ...(facts.uid === 0 ? [] : ['LOCPATH', 'LD_LIBRARY_PATH', 'SHLIB_PATH']),
+  ];
+  // Every program gets LC_ALL=C otherwise, which would override the rest.
+  return { LC_ALL: '', ...Object.fromEntries(Object.entries(theirs).filter(([name]) => names.includes(name))) };
+}
+
+/** A release is such as "3.1c". A build from the way to 3.3 is "next-3.3". */
+function isOld(version: string): boolean {
+  const [, next, major = 0, minor = 0] = /^(next-)?(\d+)\.(\d+)/.exec(version) ?? [];
+  return Number(major) * 100 + Number(minor) - (next ? 1 : 0) < 302;
 }
 
 /** Where the system does not say at which path a process listens. Each server then says who it is. */
@@ -63,17 +103,4 @@ async function usualSockets({ host, processes }: Backend, pid: number): Promise<
     ...(own.TMUX?.split(',', 1) ?? []),
     ...directories.flatMap((directory, index) => listings[index]?.value?.map((name) => `${directory}/${name}`) ?? []),
   ];
-}
-
-/** A client does what its server tells it, so nobody else may be able to put a socket at this path. */
-async function isOwnSocket(host: Host, path: string): Promise<boolean> {
-  const steps = path.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/') || '/');
-  const statuses = await host.stat(steps, { noFollow: true });
-  const { uid } = host.facts;
-  return statuses.every(({ value }, index) => {
-    if (index === steps.length - 1) return value?.uid === uid && (value.mode & 0o170000) === 0o140000;
-    // Where an ordinary user keeps their own socket is their affair: their tmux goes there too.
-    if (uid !== 0) return true;
-    return value?.uid === 0 && isDirectory(value) && ((value.mode & 0o022) === 0 || (value.mode & 0o1000) !== 0);
-  });
 }
