@@ -32,6 +32,8 @@ const O_DSYNC = 0o10000;
  */
 export const SENDER_MARK = O_APPEND | O_DSYNC | O_NONBLOCK;
 
+const COMMON_SLOTS = { interrupt: 0, kill: 3, endOfFile: 4, literalNext: 15 };
+
 const GENERIC: Abi = {
   TIOCSTI: 0x5412,
   FIONREAD: 0x541b,
@@ -45,15 +47,7 @@ const GENERIC: Abi = {
   termios: {
     size: 36,
     characters: 17,
-    slots: {
-      interrupt: 0,
-      otherSignals: [1, 10],
-      kill: 3,
-      endOfFile: 4,
-      otherLineEnds: [11],
-      extendedLineEnd: 16,
-      literalNext: 15,
-    },
+    slots: { ...COMMON_SLOTS, otherSignals: [1, 10], otherLineEnds: [11], extendedLineEnd: 16 },
     disabled: [0],
     local: { ISIG: 0x1, ICANON: 0x2, ECHO: 0x8, NOFLSH: 0x80, IEXTEN: 0x8000 },
   },
@@ -74,15 +68,7 @@ const POWERPC: Abi = {
   termios: {
     size: 44,
     characters: 16,
-    slots: {
-      interrupt: 0,
-      otherSignals: [1, 12],
-      kill: 3,
-      endOfFile: 4,
-      otherLineEnds: [6],
-      extendedLineEnd: 8,
-      literalNext: 15,
-    },
+    slots: { ...COMMON_SLOTS, otherSignals: [1, 12], otherLineEnds: [6], extendedLineEnd: 8 },
     disabled: [0],
     local: { ISIG: 0x80, ICANON: 0x100, ECHO: 0x8, NOFLSH: 0x80000000, IEXTEN: 0x400 },
   },

@@ -7,7 +7,6 @@ import { SHORTAGES } from '../shared/procfs.ts';
 import { abiOf, DEV_TTY } from './abi.ts';
 import { copyDescriptor } from './copies.ts';
 import { openTerminals, type Descriptor } from './descriptors.ts';
-import { yamaScope } from './yama.ts';
 
 /** Each takes two descriptors of ours, and a stranger may hold thousands. */
 const COPIES_AT_ONCE = 100;
@@ -17,9 +16,10 @@ const WITHHELD = { errno: 'EPERM' };
 
 /** For each, the device number of its terminal, 0 if it is closed or hung up, or EPERM if the kernel will not say. */
 export async function devicesBehind(host: Host, descriptors: Descriptor[]): Promise<Outcome<number>[]> {
-  // Yama would write each refusal to the kernel's log.
-  if (descriptors.length === 0 || ['descendants', 'none'].includes(await yamaScope(host)))
-    return descriptors.map(() => WITHHELD);
+  if (descriptors.length === 0) return [];
+  // At this level Yama refuses even root, and writes each refusal to the kernel's log.
+  const [yama] = await host.readFiles(['/proc/sys/kernel/yama/ptrace_scope']);
+  if (yama?.value?.toString().trim() === '3') return descriptors.map(() => WITHHELD);
   const answers: Outcome<number>[] = [];
   for (let start = 0; start < descriptors.length; start += COPIES_AT_ONCE) {
     const some = descriptors.slice(start, start + COPIES_AT_ONCE);

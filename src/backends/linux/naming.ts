@@ -33,6 +33,7 @@ export function linuxNaming(host: Host): Naming {
  */
 function pin(host: Host, { name, path }: Terminal): Pin {
   const opening = host.open(path, O_PATH | O_CLOEXEC | abiOf(host.facts.machine).O_NOFOLLOW);
+  // A host that is lost shows at the first look.
   opening.catch(() => undefined);
   return {
     async look() {

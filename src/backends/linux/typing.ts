@@ -6,11 +6,5 @@ import { linuxScanner } from './scanner.ts';
 
 export function createTypingBackend(host: Host): TypingBackend {
   const naming = linuxNaming(host);
-  return {
-    platform: 'linux',
-    host,
-    naming,
-    processes: linuxScanner(host),
-    injector: linuxInjector(host, naming),
-  };
+  return { platform: 'linux', host, naming, processes: linuxScanner(host), injector: linuxInjector(host, naming) };
 }

@@ -87,20 +87,14 @@ export class Slave {
 
   /** Several bursts are for a host that can pace them itself. It stops if the modes differ from those of the last look. */
   async type(request: number, bytes: Uint8Array | Uint8Array[]): Promise<{ typed: number; error?: OnptsError }> {
-    const { count = 0, errno } = Array.isArray(bytes)
-      ? ((await this.#host.ioctlBursts?.(
-          this.fd,
-          { type: request, ...this.#dialect.requests },
-          this.#termios,
-          bytes,
-        )) ?? {})
-      : await this.#host.ioctlEachByte(this.fd, request, bytes);
+    const requests = { type: request, ...this.#dialect.requests };
+    const typing = Array.isArray(bytes)
+      ? this.#host.ioctlBursts?.(this.fd, requests, this.#termios, bytes)
+      : this.#host.ioctlEachByte(this.fd, request, bytes);
+    const { count = 0, errno } = (await typing) ?? {};
     if (errno === undefined || errno === 'EAGAIN' || errno === 'EINTR') return { typed: count };
-    const terminal = this.#terminal;
-    return {
-      typed: count,
-      error: this.#dialect.explain('type', errno, terminal) ?? failure('type into', errno, terminal),
-    };
+    const error = this.#dialect.explain('type', errno, this.#terminal) ?? failure('type into', errno, this.#terminal);
+    return { typed: count, error };
   }
 
   /** `request` is the number of TCFLSH. */

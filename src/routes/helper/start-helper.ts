@@ -1,13 +1,16 @@
 import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError } from '../../core/errors.ts';
-import type { Host } from '../../core/host.ts';
+import type { Channel, Host } from '../../core/host.ts';
+import { watch } from '../../core/time.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../../helper/locations.ts';
 import { encodeGreeting, PROTOCOL_VERSION } from '../../helper/protocol.ts';
-import { helperCommand, isMissing, SUDO_NAMES } from '../../setup/sudo/programs.ts';
+import { NOT_STARTED } from '../../hosts/child.ts';
+import { helperCommand, SUDO_NAMES } from '../../setup/sudo/programs.ts';
+import type { FailedStart } from './failed-start.ts';
 import { earlierHelpersGone, HelperSender } from './helper-sender.ts';
 import { readReplies } from './replies.ts';
-import { explained, HelperUnavailable, type FailedStart } from './unavailable.ts';
+import { explained, HelperUnavailable } from './unavailable.ts';
 
 /** Starts the first installed helper that sudo runs without a password. Otherwise says why not, and what mends that. */
 export function startHelper(host: Host, waitOptions: WaitOptions): Promise<HelperSender> {
@@ -26,7 +29,7 @@ export async function attemptHelper(host: Host, waitOptions: WaitOptions): Promi
       const started = await tryLauncher(host, sudo, launcher, waitOptions);
       if (started instanceof HelperSender) return started;
       failure = started;
-      if (!isMissing(sudo, started.said)) break;
+      if (!started.isSudoMissing) break;
     }
     if (failure) failures.push(failure);
   }
@@ -57,9 +60,16 @@ async function tryLauncher(
 
   channel.end();
   await replies.return();
-  if (reply?.kind !== 'refused') return { sudo, launcher, isOutdated: Boolean(reply), said: channel.diagnostics() };
+  const failure = { sudo, launcher, isSudoMissing: !reply && (await isMissing(host, sudo, channel)) };
+  if (reply?.kind !== 'refused') return { ...failure, isOutdated: Boolean(reply), said: channel.diagnostics() };
   const { code, message } = reply.error;
   // Before its hello, these mean that sudo started it wrongly or that its installation is damaged.
   if (!['BAD_REQUEST', 'SYSTEM_ERROR', 'HELPER_OUTDATED'].includes(code)) throw new OnptsError(code, message);
-  return { sudo, launcher, isOutdated: code === 'HELPER_OUTDATED', said: message };
+  return { ...failure, isOutdated: code === 'HELPER_OUTDATED', said: message };
+}
+
+/** A launcher that finds no Node ends with the same status as a sudo that is not there, so sudo is then tried alone. */
+async function isMissing(host: Host, sudo: string, { status }: Channel): Promise<boolean> {
+  const hasEnded = status !== undefined && (await watch(status)(0));
+  return hasEnded && (await status) === NOT_STARTED && (await host.run([sudo, '-V'])).status === NOT_STARTED;
 }

@@ -1,13 +1,8 @@
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
+import type { FailedStart } from './failed-start.ts';
 
-export interface FailedStart {
-  sudo: string;
-  launcher: string;
-  isOutdated: boolean;
-  /** By sudo or by the helper. */
-  said: string;
-}
+export type { FailedStart };
 
 /** Finding the cause takes several programs, which a send that goes on to another route need not wait for. */
 export class HelperUnavailable extends OnptsError {
