@@ -34,14 +34,14 @@ export class Gate {
     this.access = access;
   }
 
-  isOpen(terminal: Terminal): boolean {
+  isOpen(terminal: Terminal, lifeMs = VERDICT_LIFE_MS): boolean {
     if (judgeByOwner(this.access, terminal)?.allowed) return true;
-    return now() - (this.#allowedAt.get(terminal) ?? -Infinity) < VERDICT_LIFE_MS;
+    return now() - (this.#allowedAt.get(terminal) ?? -Infinity) < lifeMs;
   }
 
-  /** Throws unless the terminal is allowed, checking again if the verdict has aged. */
-  async renew(terminal: Terminal): Promise<void> {
-    if (this.isOpen(terminal)) return;
+  /** Throws unless the terminal is allowed, checking again if the verdict has aged. Typing never goes by a longer `lifeMs`. */
+  async renew(terminal: Terminal, lifeMs = VERDICT_LIFE_MS): Promise<void> {
+    if (this.isOpen(terminal, lifeMs)) return;
     const verdict = judgeByOwner(this.access, terminal) ?? (await this.#inspect(terminal)).get(terminal.name);
     if (!verdict) throw hangupError(terminal.name);
     if (!verdict.allowed) throw new Refused(terminal.name, verdict.refusal);
