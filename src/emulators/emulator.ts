@@ -23,7 +23,7 @@ export interface Pane {
   /** Absent where the emulator does not tell. */
   modes?(waitOptions: WaitOptions): Promise<PaneModes>;
   /** Brings bytes to the terminal's master. Throws UNSUPPORTED if the pane takes none. */
-  openWriter?(waitOptions: WaitOptions): Promise<PaneWriter>;
+  openWriter(waitOptions: WaitOptions): Promise<PaneWriter>;
 }
 
 export interface PaneModes {

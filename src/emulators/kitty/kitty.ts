@@ -90,6 +90,8 @@ function writer(client: KittyClient, terminal: Terminal, pid: number, waitOption
     async write(bytes) {
       const data = `base64:${Buffer.from(bytes).toString('base64')}`;
       await confirm({ cmd: 'send-text', no_response: true, payload: { match, data, bracketed_paste: 'disable' } });
+      // Another thread of kitty's does the writing, and one more exchange gives it time. Its failure changes no count.
+      await confirm().catch(() => undefined);
       return { typed: bytes.length };
     },
   };

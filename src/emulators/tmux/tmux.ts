@@ -15,6 +15,7 @@ export const connect: Connect = async (backend, entry, waitOptions) => {
         emulator: 'tmux',
         read: (request, options) => reader.read(request, options),
         modes: (options) => reader.modes(options),
+        openWriter: async (options) => (await import('./writer.ts')).openWriter(server, pane.id, terminal, options),
       };
     },
   };

@@ -1,16 +1,15 @@
 import { userNames } from '../../core/accounts.ts';
 import type { ProcessTable, Terminal } from '../../core/backend.ts';
-import type { Chunk, Delivered } from '../../core/delivery/sender.ts';
-import { OnptsError, type RouteName } from '../../core/errors.ts';
+import type { OnptsError } from '../../core/errors.ts';
 import { inspect, type Access } from '../../core/inspection.ts';
 import { ProcessTree } from '../../core/occupants.ts';
 import type { Verdict } from '../../core/policy.ts';
 import { reasonOf } from '../../core/refusals.ts';
 import { listedState, survey, type Activity } from '../../core/survey.ts';
 import { Panes } from '../../emulators/panes.ts';
-import { Chooser } from '../../routes/chooser.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
+import { dryRuns } from './dry-runs.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
 export interface TerminalReport {
@@ -30,33 +29,28 @@ export async function describeTerminals(
   access: Access,
   terminals: Terminal[],
   options: CommonOptions,
-  scan: ProcessTable | Promise<ProcessTable>,
+  scan: Promise<ProcessTable>,
   tellsScreens = true,
 ): Promise<TerminalReport[]> {
   const { backend, host } = machine;
   const owners = terminals.map(({ ownerUid }) => ownerUid);
-  const [table, nameOf] = await Promise.all([scan, userNames(host, owners)]);
-  const tree = new ProcessTree(table.entries);
-  const panes = new Panes(access, { signal: options.signal, timeoutMs: options.timeoutMs ?? EMULATOR_MS });
-  const judging = inspect(access, terminals, table);
-  const [activities, localVerdicts, dryRuns, screens] = await Promise.all([
-    survey(backend, terminals, table),
+  const judging = scan.then((table) => inspect(access, terminals, table));
+  const [nameOf, activities, localVerdicts, tried, screens] = await Promise.all([
+    userNames(host, owners),
+    scan.then((table) => survey(backend, terminals, table)),
     judging,
-    judging.then((verdicts) =>
-      dryRun(
-        machine,
-        access,
-        terminals.filter(({ name }) => verdicts.get(name)?.allowed),
-        options,
-      ),
-    ),
-    Promise.all(tellsScreens ? terminals.map((terminal) => panes.examine(terminal, tree)) : []),
+    dryRuns(machine, access, terminals, judging, options),
+    scan.then(({ entries }) => {
+      const tree = new ProcessTree(entries);
+      const panes = new Panes(access, { signal: options.signal, timeoutMs: options.timeoutMs ?? EMULATOR_MS });
+      return Promise.all(tellsScreens ? terminals.map((terminal) => panes.examine(terminal, tree)) : []);
+    }),
   ]);
 
   return activities.map((activity, index) => {
     const { emulator = null, problem: screenProblem } = screens[index] ?? {};
     const { name, path, ownerUid, lastInput } = activity.terminal;
-    const { route = null, refusal, blindSpots } = dryRuns.get(name) ?? {};
+    const { route = null, refusal, blindSpots } = tried.get(name) ?? {};
     const localVerdict = localVerdicts.get(name) ?? { allowed: false, refusal: { rule: 'no-process' } };
     const verdict: Verdict = refusal
       ? { allowed: false, refusal }
@@ -82,38 +76,4 @@ export async function describeTerminals(
     };
     return { info, activity, verdict, screenProblem };
   });
-}
-
-/**
- * A dry run finds each terminal's route. It also has the last word on the verdict, since the helper sees a root process
- * that an ordinary user cannot.
- */
-async function dryRun(
-  { backend, isRoot }: Machine,
-  access: Access,
-  terminals: Terminal[],
-  options: CommonOptions,
-): Promise<Map<string, Partial<Delivered>>> {
-  // Root needs none where a terminal that exists can always be typed into.
-  const isCertain = isRoot && terminals.every(({ session }) => session === undefined);
-  if (terminals.length === 0 || (isCertain && !(await backend.injector.obstacle())))
-    return new Map(terminals.map(({ name }): [string, { route: RouteName }] => [name, { route: 'root' }]));
-
-  const chooser = new Chooser(access, terminals, options);
-  const nothing = (): AsyncIterator<Chunk> => ({ next: () => Promise.resolve({ done: true, value: undefined }) });
-  const { signal, timeoutMs } = options;
-  const outcomes = await Promise.all(
-    terminals.map(
-      async (terminal) =>
-        [terminal.name, await chooser.type(terminal, nothing, { dryRun: true, signal, timeoutMs })] as const,
-    ),
-  ).finally(() => chooser.close());
-
-  const errors = outcomes.flatMap(([, { error, refusal }]) =>
-    error && !refusal && error.code !== 'HANGUP' ? [error] : [],
-  );
-  const fatal = errors.find(({ code }) => ['TIMEOUT', 'INTERRUPTED', 'HOST_UNREACHABLE'].includes(code));
-  if (fatal) throw new OnptsError(fatal.code, fatal.message);
-  for (const message of new Set(errors.map((error) => error.message))) options.onNotice?.(message);
-  return new Map(outcomes.map(([name, outcome]) => [name, outcome.error ? { refusal: outcome.refusal } : outcome]));
 }

@@ -47,8 +47,8 @@ export async function show(
     const { backend } = machine;
     const resolution = await machine.resolve({ target, purpose: 'each' });
     const { access } = resolution;
-    const table = await backend.processes.scan({ terminals: resolution.terminals, holders: true });
-    const terminals = await describeTerminals(machine, access, resolution.terminals, local, table);
+    const scan = backend.processes.scan({ terminals: resolution.terminals, holders: true });
+    const terminals = await describeTerminals(machine, access, resolution.terminals, local, scan);
     const [only] = terminals;
     if (!only || terminals.length > 1 || resolution.missing.length > 0) {
       const names = [...resolution.terminals, ...resolution.missing].map(({ name }) => name);
@@ -57,7 +57,7 @@ export async function show(
 
     const { info, activity, verdict, screenProblem } = only;
     const culprit = !verdict.allowed && 'pid' in verdict.refusal ? verdict.refusal.pid : undefined;
-    const { entries } = table;
+    const { entries } = await scan;
     const tree = new ProcessTree(entries);
     const occupants = [...tree.occupantsOf(activity.terminal, access.origin.run).keys()];
     const unseen =
