@@ -1,8 +1,11 @@
-import type { Channel, ProgramResult } from '../core/host.ts';
+import { OnptsError } from '../core/errors.ts';
+import type { Channel, Host, ProgramResult } from '../core/host.ts';
 
-/** Where the three systems keep their own tools, and Perl. The caller's PATH never chooses what onpts runs as root. */
-export const SYSTEM_PATH =
-  '/usr/bin:/bin:/usr/sbin:/sbin:/usr/local/bin:/usr/perl5/bin:/opt/perl/bin:/opt/local/bin:/opt/tools/bin:/run/wrappers/bin:/run/current-system/sw/bin';
+/**
+ * The systems' own directories, the last three those of illumos and NixOS. Only the system can write to them.
+ * The caller's PATH never chooses what onpts runs as root.
+ */
+export const SYSTEM_PATH = '/usr/bin:/bin:/usr/sbin:/sbin:/usr/perl5/bin:/run/wrappers/bin:/run/current-system/sw/bin';
 export const SYSTEM_ENV = { PATH: SYSTEM_PATH, LC_ALL: 'C' };
 
 const DIAGNOSTICS_KEPT = 4096;
@@ -13,6 +16,14 @@ export interface Child extends Channel {
   kill(): void;
   /** Lets this process exit without waiting for the child. */
   unref(): void;
+}
+
+/** How a host on this machine runs programs, which it looks for in `PATH`. */
+export function localPrograms(PATH = SYSTEM_PATH): Pick<Host, 'run' | 'start'> {
+  return {
+    run: (argv, how) => runChild(argv, { ...SYSTEM_ENV, PATH, ...how?.env }, how?.input, how?.signal),
+    start: (argv, how) => startChild(argv, { ...SYSTEM_ENV, PATH, ...how?.env }, true),
+  };
 }
 
 /** With `ownSession`, keyboard signals do not reach the child, so that it can be stopped in good order. */
@@ -27,6 +38,9 @@ export function startChild([command = '', ...args]: string[], env: NodeJS.Proces
       resolve(NOT_STARTED);
     });
   });
+  // Node makes no streams when it has run out of descriptors.
+  if (!(child.stdin as unknown))
+    throw new OnptsError('SYSTEM_ERROR', `Cannot start ${command}: too many files are open.`);
   child.stderr
     .setEncoding('utf8')
     .on('data', (text: string) => (diagnostics = (diagnostics + text).slice(-DIAGNOSTICS_KEPT)));
@@ -59,7 +73,7 @@ export function startChild([command = '', ...args]: string[], env: NodeJS.Proces
   };
 }
 
-export async function runChild(
+async function runChild(
   argv: string[],
   env: NodeJS.ProcessEnv,
   input: string | Uint8Array = '',

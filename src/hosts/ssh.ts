@@ -1,9 +1,10 @@
 import type { WaitOptions } from '../core/delivery/sender.ts';
+import { OnptsError } from '../core/errors.ts';
 import type { Channel, Host } from '../core/host.ts';
 import { watch } from '../core/time.ts';
-import { agentHost, START_PERL } from './agent/agent-host.ts';
-import { EXTENSION } from './agent/extension.ts';
+import { agentHost } from './agent/agent-host.ts';
 import { withoutLoginNoise } from './agent/login-noise.ts';
+import { START_PERL } from './agent/start-perl.ts';
 import { startChild } from './child.ts';
 
 const SILENCE_MS = 15_000;
@@ -24,7 +25,13 @@ export async function sshHost(destination: string, options: ConnectOptions): Pro
   const address = destination.replace(/^([^/]*@)?\[(.*)\]$/, '$1$2');
   // In a session of its own ssh cannot prompt, and survives Ctrl-C long enough for the count to come back.
   const child = startChild([...ssh, '-T', '--', address, `/bin/sh -c '${START_PERL}'`], process.env, true);
-  const host = await remoteHost(destination, child, options);
+  const host = await remoteHost(destination, child, options).catch((cause: unknown) => {
+    // Red Hat packages Perl's own modules apart from the interpreter.
+    const module = /^Can't locate (\w+)\.pm in @INC/m.exec(child.diagnostics())?.[1];
+    if (module === undefined) throw cause;
+    const message = `Cannot connect: Perl lacks its module ${module} there. Install the package perl.`;
+    throw new OnptsError('HOST_UNREACHABLE', message, { cause });
+  });
   return { ...host, disconnect: () => (child.unref(), host.disconnect()) };
 }
 
@@ -36,7 +43,7 @@ export function sudoHost(host: Host, { timeoutMs, signal }: WaitOptions): Promis
 
 async function remoteHost(name: string | null, channel: Channel, options: ConnectOptions): Promise<Host> {
   const { timeoutMs: silenceMs = SILENCE_MS, connectTimeoutMs: greetingMs, signal } = options;
-  const connecting = agentHost(name, withoutLoginNoise(channel), { silenceMs, greetingMs, extension: EXTENSION });
+  const connecting = agentHost(name, withoutLoginNoise(channel), { silenceMs, greetingMs });
   await watch(connecting)(Infinity, signal).catch((error: unknown) => {
     channel.kill?.();
     throw error;

@@ -3,9 +3,7 @@
 #
 # A frame is a 32-bit big-endian length and a list of fields, each a length and bytes.
 # Numbers travel as decimal text. A request is (CALL, ARGUMENT...) and gets the frame
-# ("reply", FIELD...), in order. A program begun with "start" adds frames of its own:
-# ("output", ID, BYTES), ("diagnostics", ID, BYTES) and ("exit", ID, STATUS).
-# The client ends this text with a call of serve().
+# ("reply", FIELD...), in order. The client adds a main loop to this text.
 BEGIN { @INC = grep { $_ ne '.' } @INC }    # Before 5.26 Perl also looks for modules in the working directory.
 use strict;
 use Cwd ();
@@ -13,8 +11,7 @@ use Errno ();
 use Fcntl qw(:flock F_SETFD FD_CLOEXEC);
 use POSIX ();
 
-my %handles;     # by descriptor
-my %programs;    # by the id that the client chose
+my %handles;    # by descriptor
 my $inbox = '';
 
 sub errno_name {
@@ -90,25 +87,6 @@ sub count_ready {
     return scalar($_[1] eq 'read' ? select($set, undef, undef, 0) : select(undef, $set, undef, 0));
 }
 
-sub start_program {
-    my ($id, $own_session, $setting_count, @words) = @_;
-    my @settings = splice(@words, 0, $setting_count);
-    my ($child_in, $in, $out, $child_out, $err, $child_err);
-    my $pid = pipe($child_in, $in) && pipe($out, $child_out) && pipe($err, $child_err) ? fork : undef;
-    return send_fields('exit', $id, 127) unless defined $pid;
-    if ($pid == 0) {
-        POSIX::setsid() if $own_session;
-        POSIX::dup2(fileno $child_in, 0);
-        POSIX::dup2(fileno $child_out, 1);
-        POSIX::dup2(fileno $child_err, 2);
-        $SIG{PIPE} = 'DEFAULT';
-        %ENV = map { split /=/, $_, 2 } @settings;
-        exec { $words[0] } @words or print STDERR "$words[0]: $!\n";
-        POSIX::_exit(127);
-    }
-    $programs{$id} = { pid => $pid, in => $in, unsent => '', streams => { output => $out, diagnostics => $err } };
-}
-
 my %calls = (
     readFiles => sub { each_path(\&read_file, @_) },
     readLinks => sub { each_path(sub { my $to = readlink $_[0]; outcome(defined $to, $to) }, @_) },
@@ -172,10 +150,6 @@ my %calls = (
         outcome(defined send($socket, $_[1], Socket::MSG_DONTWAIT(), Socket::pack_sockaddr_un($_[0])));
     },
     close => sub { $handles{ $_[0] } ? close delete $handles{ $_[0] } : POSIX::close($_[0]); () },
-    start => sub { start_program(@_); () },
-    write => sub { $programs{ $_[0] }{unsent} .= $_[1] if $programs{ $_[0] }; () },
-    end   => sub { $programs{ $_[0] }{ending} = 1 if $programs{ $_[0] }; () },
-    kill  => sub { finish($_[0], 'TERM') if $programs{ $_[0] }; () },
 );
 
 sub serve_requests {
@@ -189,53 +163,12 @@ sub serve_requests {
     }
 }
 
-sub relay {
-    my ($id, $readable, $writable) = @_;
-    my $program = $programs{$id};
-    if ($program->{in} && vec($writable, fileno $program->{in}, 1)) {
-        # A writable pipe takes this much without blocking on every system.
-        my $count = syswrite($program->{in}, $program->{unsent}, 512);
-        substr($program->{unsent}, 0, defined $count ? $count : length $program->{unsent}, '');
-    }
-    for my $kind (keys %{ $program->{streams} }) {
-        next unless vec($readable, fileno $program->{streams}{$kind}, 1);
-        if (sysread($program->{streams}{$kind}, my $bytes, 65536)) { send_fields($kind, $id, $bytes) }
-        else { delete $program->{streams}{$kind} }
-    }
-    return if %{ $program->{streams} };
-    delete $program->{in};
-    finish($id);
-}
-
-sub finish {
-    my ($id, $signal) = @_;
-    my $pid = (delete $programs{$id})->{pid};
-    kill $signal, $pid if $pid && $signal;
-    my $has_exited = $pid && waitpid($pid, $signal ? POSIX::WNOHANG() : 0) > 0;
-    send_fields('exit', $id, $has_exited && !($? & 127) ? $? >> 8 : 128);
-}
-
-# HP-UX's uname() fails where the node name has more than 8 bytes. Perl still knows what it was built for.
-my @system = (POSIX::uname())[0, 2, 4];
-@system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown (uname: ' . errno_name() . ')')
-    unless $system[0];
-my @greeting = (@system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)");
-
-sub serve {
+sub greet {
     binmode $_ for *STDIN, *STDOUT;
     $SIG{PIPE} = 'IGNORE';
-    send_fields('reply', @greeting);
-    while (1) {
-        my ($readable, $writable) = ('', '');
-        vec($readable, 0, 1) = 1;
-        for my $program (values %programs) {
-            vec($readable, fileno $_, 1) = 1 for values %{ $program->{streams} };
-            next unless $program->{in};
-            if    (length $program->{unsent}) { vec($writable, fileno $program->{in}, 1) = 1 }
-            elsif ($program->{ending})        { shutdown(delete $program->{in}, 1) }    # A pipe just closes.
-        }
-        next if select($readable, $writable, undef, undef) <= 0;
-        relay($_, $readable, $writable) for keys %programs;
-        serve_requests() if vec($readable, 0, 1);
-    }
+    # HP-UX's uname() fails where the node name has more than 8 bytes. Perl still knows what it was built for.
+    my @system = (POSIX::uname())[0, 2, 4];
+    @system = ({ hpux => 'HP-UX', solaris => 'SunOS', linux => 'Linux' }->{$^O} || $^O, 'unknown', 'unknown (uname: ' . errno_name() . ')')
+        unless $system[0];
+    send_fields('reply', @system, unpack('C', pack 'S', 1), length pack('p', undef), $$, $>, "$)", @_);
 }

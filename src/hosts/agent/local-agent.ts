@@ -1,13 +1,17 @@
 import type { Host } from '../../core/host.ts';
-import { startChild, SYSTEM_ENV } from '../child.ts';
-import { agentHost, START_PERL, type Extension } from './agent-host.ts';
+import { localPrograms } from '../child.ts';
+import { agentCalls } from './calls.ts';
+import { AgentConnection } from './connection.ts';
 
-const SILENCE_MS = 60_000;
+export const LOCAL_SILENCES = { silenceMs: 60_000 };
 
-/** This machine, through the Perl agent. */
-export function localAgentHost(extension?: Extension): Promise<Host> {
-  return agentHost(null, startChild(['/bin/sh', '-c', START_PERL], SYSTEM_ENV, true), {
-    silenceMs: SILENCE_MS,
-    extension,
-  });
+/** This machine, for the helper. The agent makes system calls alone, so that less code runs as root. */
+export async function localAgentHost(): Promise<Host> {
+  const programs = localPrograms();
+  const connection = new AgentConnection(
+    programs.start(['perl']),
+    'greet(); serve_requests() while 1;',
+    LOCAL_SILENCES,
+  );
+  return { ...(await agentCalls(null, connection)).host, ...programs };
 }

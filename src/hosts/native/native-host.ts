@@ -2,7 +2,7 @@ import { closeSync, fstatSync, lstatSync, openSync, readdirSync, statSync, unlin
 import { endianness, machine, release, type } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import type { AtPath, Host, IoctlAnswer, Outcome } from '../../core/host.ts';
-import { runChild, startChild, SYSTEM_ENV } from '../child.ts';
+import { localPrograms } from '../child.ts';
 import { POLLIN, pollNow, POLLOUT, type Libc } from './bindings.ts';
 import { atEachPath, attempt, readLink, readWholeFile, realPath, systemPath, toFileStatus } from './files.ts';
 
@@ -17,7 +17,7 @@ const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT] = [1, 2, 0x40];
 const cell = new Uint8Array(new ArrayBuffer(1));
 
 /** This Linux machine, through node:fs and koffi. */
-export function nativeHost(libc: Libc): Host {
+export function nativeHost(libc: Libc, searchPath?: string): Host {
   const pointerBytes = process.arch === 'ia32' || process.arch === 'arm' ? 4 : 8;
   const failure = (): { errno: string } => ({ errno: getSystemErrorName(-libc.errno()) });
   const counted = (value: number): Outcome<number> => (value < 0 ? failure() : { value });
@@ -140,8 +140,7 @@ export function nativeHost(libc: Libc): Host {
     systemCall: (...call) => done(counted(libc.systemCall(...call))),
     sendDatagram: (...call) => done(sendDatagram(...call)),
     close: (fd) => done(close(fd)),
-    run: (argv, options) => runChild(argv, { ...SYSTEM_ENV, ...options?.env }, options?.input, options?.signal),
-    start: (argv, options) => startChild(argv, { ...SYSTEM_ENV, ...options?.env }, true),
+    ...localPrograms(searchPath),
     disconnect: () => done(disconnect()),
   };
 }
