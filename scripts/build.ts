@@ -2,6 +2,7 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { VERSION } from '../src/core/version.ts';
 import { builtHelper } from '../src/helper/locations.ts';
 import { writeCommandCache } from './command-cache.ts';
 import { writeDeclarations } from './declarations.ts';
@@ -21,12 +22,14 @@ const commandsModule: Plugin = {
   },
 };
 
-/** Takes out of the dependencies what would slow or break a start, to no purpose of ours. */
-const lighterDependencies: Plugin = {
-  name: 'lighter dependencies',
+/** Takes out what would swell a bundle, or slow or break a start, to no purpose of ours. */
+const trimming: Plugin = {
+  name: 'trimming',
   setup(builder) {
     const edit = (filter: RegExp, change: (source: string) => string): void =>
       builder.onLoad({ filter }, ({ path }) => ({ contents: change(readFileSync(path, 'utf8')) }));
+    // What runs as root should not hold all of package.json.
+    edit(/src.core.version\.ts/, () => `export const VERSION = '${VERSION}';`);
     // The tables for Chinese, Japanese and Korean would be half of the bundle, and Node has its own.
     edit(/iconv-lite.*dbcs-data/, () => 'module.exports = {};');
     // Sorting the commands by locale loads ICU's collator, which takes a third as long as Node's whole start.
@@ -52,7 +55,7 @@ async function bundle(entry: string, outfile: string, options: BuildOptions = {}
     define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename', 'import.meta.url': 'meta.url' },
     logLevel: 'warning',
     ...options,
-    plugins: [commandsModule, lighterDependencies],
+    plugins: [commandsModule, trimming],
     metafile: true,
   });
   return Object.keys(metafile.inputs);

@@ -1,8 +1,11 @@
 import type { Config, Interfaces } from '@oclif/core';
 import { Command } from '@oclif/core/command';
 import { toReport } from '../core/errors.ts';
+import { listHosts, takesStandardInput } from '../operations/shared/hosts/host-list.ts';
 import { splitCommandLine, withRawBytes } from './command-line.ts';
-import { complain, EXIT, print, printJson } from './output/streams.ts';
+import { progress } from './output/progress.ts';
+import { complain, EXIT, print, printJson, tell } from './output/streams.ts';
+import { standardInput } from './standard-input.ts';
 import { explainParseError, valueWithoutOptionError } from './usage-errors.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -24,6 +27,8 @@ export abstract class BaseCommand<T extends typeof Command> extends Command {
   protected args!: Interfaces.InferredArgs<T['args']>;
   /** What `run` sets when it has reported a failure itself. */
   protected exitStatus: number = EXIT.done;
+  /** With `-H @-`, standard input holds the hosts and nothing else. */
+  protected hostsTookInput = false;
   readonly #line = splitCommandLine(this.config, [this.id ?? '', ...this.argv]);
 
   /** oclif would load its configuration a second time. */
@@ -50,7 +55,17 @@ export abstract class BaseCommand<T extends typeof Command> extends Command {
     Object.entries(declared).forEach(([name, { multiple }], index) => {
       if (multiple) args[name] = operands.slice(index);
     });
+    if (flags.host) flags.host = await this.#readHosts(flags.host as string[], flags.timeout as number | undefined);
     Object.assign(this, { flags, args });
+  }
+
+  /** Here, so that a file or a pipe is read once, and commands see plain names. */
+  #readHosts(entries: string[], timeoutMs: number | undefined): Promise<string[]> {
+    this.hostsTookInput = takesStandardInput(entries);
+    const stdin = this.hostsTookInput ? standardInput() : undefined;
+    return listHosts(entries, { timeoutMs, onNotice: tell, standardInput: stdin?.chunks }).finally(() =>
+      stdin?.close(),
+    );
   }
 
   override jsonEnabled(): boolean {
@@ -74,6 +89,7 @@ export abstract class BaseCommand<T extends typeof Command> extends Command {
   }
 
   protected override finally(): Promise<void> {
+    progress.end();
     process.exitCode ||= this.exitStatus;
     return Promise.resolve();
   }

@@ -5,6 +5,7 @@ import * as Flags from '@oclif/core/flags';
 import { ROUTE_NAMES, usageError, type RouteName } from '../core/errors.ts';
 import { quoted } from '../core/text.ts';
 import type { CommonOptions, TypingOptions } from '../operations/shared/options.ts';
+import { progress } from './output/progress.ts';
 import { tell } from './output/streams.ts';
 
 const MS_PER_UNIT = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
@@ -91,7 +92,7 @@ export const typingFlags = {
 
 export function commonOptions(flags: Partial<Interfaces.InferredFlags<typeof commonFlags>>): CommonOptions {
   const { host, as, fanout, timeout: timeoutMs, 'connect-timeout': connectTimeoutMs } = flags;
-  return { host, as, fanout, timeoutMs, connectTimeoutMs, onNotice: tell };
+  return { host, as, fanout, timeoutMs, connectTimeoutMs, onNotice: tell, onHostsDone: progress.onHostsDone };
 }
 
 export function typingOptions(flags: Interfaces.InferredFlags<typeof typingFlags>): TypingOptions {

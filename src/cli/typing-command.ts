@@ -7,7 +7,7 @@ import { isWaitFailure } from '../operations/shared/plan.ts';
 import { BaseCommand } from './base-command.ts';
 import { choice, duration, typingFlags, typingOptions } from './flags.ts';
 import { labelOf } from './output/describe.ts';
-import { Progress } from './output/progress.ts';
+import { progress } from './output/progress.ts';
 import { complain, EXIT, tell } from './output/streams.ts';
 
 export const waitFlag = Flags.boolean({ summary: 'Return when the command typed has finished.' });
@@ -51,19 +51,14 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
   protected async type(operation: (options: TypingOptions & ReplyOptions) => Promise<Typed>): Promise<Typed> {
     const flags = this.flags as unknown as Interfaces.InferredFlags<typeof keyboardFlags>;
     const { wait, until, reply, force, settle: settleMs, delay: delayMs } = flags;
-    const progress = new Progress();
-    const options = {
-      ...typingOptions(flags),
-      ...{ wait, until, reply, force, settleMs, delayMs },
-      onNotice: (message: string) => progress.tell(message),
-      onProgress: (bytesTyped: number) => progress.update(bytesTyped),
-    };
-    const { results } = await this.interruptibly((signal) => operation({ ...options, signal }))
-      .catch((error: unknown) => {
-        if (error instanceof OnptsError && error.results.length > 0) return error;
-        throw error;
-      })
-      .finally(() => progress.end());
+    const options = { ...typingOptions(flags), wait, until, reply, force, settleMs, delayMs };
+    progress.onBytesTyped(0);
+    const { results } = await this.interruptibly((signal) =>
+      operation({ ...options, signal, onProgress: progress.onBytesTyped }),
+    ).catch((error: unknown) => {
+      if (error instanceof OnptsError && error.results.length > 0) return error;
+      throw error;
+    });
 
     if (!this.jsonEnabled()) this.#report(results, flags['dry-run']);
     this.exitStatus = exitStatusOf(results);

@@ -8,15 +8,14 @@ import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
 import type { TerminalReport } from '../operations/list/describe-terminals.ts';
 import type { TerminalInfo } from '../operations/list/terminal-info.ts';
-import { hostNames } from '../operations/shared/fleet.ts';
 import type { ListOptions } from '../operations/shared/options.ts';
 
 const COLUMNS: Column[] = [
   { title: 'TERMINAL' },
-  { title: 'OWNER' },
-  { title: 'IDLE', alignRight: true },
+  { title: 'OWNER', dropOrder: 3 },
+  { title: 'IDLE', alignRight: true, dropOrder: 2 },
   { title: 'PROGRAM', shortens: 'end' },
-  { title: 'DIRECTORY', shortens: 'start' },
+  { title: 'DIRECTORY', shortens: 'start', dropOrder: 1 },
   { title: 'MAY TYPE', shortens: 'end', weight: 2.5 },
 ];
 
@@ -58,7 +57,7 @@ export default class List extends BaseCommand<typeof List> {
     }
     notices.forEach(tell);
     failures.forEach(complain);
-    this.exitStatus = exitStatusAmong(hostNames(options.host).length, failures.length);
+    this.exitStatus = exitStatusAmong(this.flags.host?.length ?? 1, failures.length);
     return terminals.map(({ info }) => info);
   }
 }

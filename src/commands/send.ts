@@ -6,6 +6,7 @@ import { stderr, tell } from '../cli/output/streams.ts';
 import { standardInput } from '../cli/standard-input.ts';
 import { keyboardFlags, TypingCommand, type Typed } from '../cli/typing-command.ts';
 import { unknownWordError } from '../cli/usage-errors.ts';
+import { usageError } from '../core/errors.ts';
 import { looksLikeTarget } from '../core/targets/target.ts';
 import { send } from '../operations/send/send.ts';
 
@@ -49,8 +50,12 @@ export default class Send extends TypingCommand<typeof Send> {
 
     // Where standard input is a socket, it cannot be opened by that name.
     const file = this.flags.file === '/dev/stdin' ? '-' : this.flags.file;
-    const stdin = noStdin || (file ?? '-') !== '-' ? undefined : standardInput();
     const text = words.length > 0 ? words.join(' ') : null;
+    if (this.hostsTookInput && (file === '-' || (file === undefined && text === null && !enter && !clear)))
+      throw usageError(
+        'With -H @- standard input holds the hosts, so it cannot hold the text too.\nGive the text as arguments or with --file PATH, or the hosts with -H @FILE.',
+      );
+    const stdin = noStdin || this.hostsTookInput || (file ?? '-') !== '-' ? undefined : standardInput();
     const own = { input: stdin?.chunks, newline: !noNewline, enter, paste, clear, file, encoding };
     return this.type((options) => send(target, text, { ...options, ...own })).finally(() => stdin?.close());
   }

@@ -1,42 +1,41 @@
 import { countOf } from '../../core/text.ts';
 import { keepHeapFlat } from '../flat-heap.ts';
-import { stderr, tell } from './streams.ts';
+import { showStatus } from './streams.ts';
 
 const SHOW_AFTER_MS = 1000;
 const REDRAW_MS = 200;
-const ERASE_LINE = '\r\x1b[K';
 
-/** A count on standard error, if that is a terminal and the send takes a while. */
-export class Progress {
-  #bytesTyped = 0;
-  #isShown = false;
-  #timer = setTimeout(() => this.#draw(), SHOW_AFTER_MS).unref();
+/** How many hosts are done and how many bytes are typed, for a person who waits at a terminal. */
+class Progress {
+  #hosts: string | undefined;
+  #bytes: string | undefined;
+  #timer: NodeJS.Timeout | undefined;
 
-  update(bytesTyped: number): void {
-    this.#bytesTyped = bytesTyped;
+  readonly onHostsDone = (done: number, total: number): void => {
+    if (total === 1) return;
+    this.#hosts = `${done} of ${total} hosts done`;
+    this.#schedule(SHOW_AFTER_MS);
+  };
+
+  readonly onBytesTyped = (bytesTyped: number): void => {
+    this.#bytes = `${countOf(bytesTyped, 'byte')} typed`;
+    this.#schedule(SHOW_AFTER_MS);
     keepHeapFlat(bytesTyped);
-  }
-
-  /** Prints a message on a line of its own. */
-  tell(message: string): void {
-    this.#erase();
-    tell(message);
-  }
+  };
 
   end(): void {
     clearTimeout(this.#timer);
-    this.#erase();
+    showStatus('');
   }
 
-  #draw(): void {
-    if (!stderr().isTTY || process.env.TERM === 'dumb') return;
-    stderr().write(`${ERASE_LINE}${countOf(this.#bytesTyped, 'byte')} typed`);
-    this.#isShown = true;
-    this.#timer = setTimeout(() => this.#draw(), REDRAW_MS).unref();
-  }
-
-  #erase(): void {
-    if (this.#isShown) stderr().write(ERASE_LINE);
-    this.#isShown = false;
+  #schedule(ms: number): void {
+    this.#timer ??= setTimeout(() => {
+      showStatus([this.#hosts, this.#bytes].filter(Boolean).join(', '));
+      this.#timer = undefined;
+      this.#schedule(REDRAW_MS);
+    }, ms).unref();
   }
 }
+
+/** A process runs one command, and has one line for this. */
+export const progress = new Progress();

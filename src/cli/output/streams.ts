@@ -6,6 +6,7 @@ const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 export type Style = keyof typeof STYLES;
 
 let hasOutput = false;
+let hasStatus = false;
 
 /** A reader that has seen enough, such as `head`, is no error. */
 function quiet(stream: NodeJS.WriteStream): NodeJS.WriteStream {
@@ -18,8 +19,23 @@ function quiet(stream: NodeJS.WriteStream): NodeJS.WriteStream {
   });
 }
 
-export const stdout = once(() => quiet(process.stdout));
-export const stderr = once(() => quiet(process.stderr));
+function opener(stream: NodeJS.WriteStream): () => NodeJS.WriteStream {
+  const open = once(() => quiet(stream));
+  return () => {
+    showStatus('');
+    return open();
+  };
+}
+
+export const stdout = opener(process.stdout);
+export const stderr = opener(process.stderr);
+
+/** Shows a line that the next output erases, if standard error is a terminal. */
+export function showStatus(text: string): void {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb' || !(text || hasStatus)) return;
+  hasStatus = text !== '';
+  process.stderr.write(`\r\x1b[K${text}`);
+}
 
 /** With no output to flush there is nothing to wait for. */
 export function finish(): void {

@@ -7,6 +7,8 @@ export interface Column {
   /** It gives way only when it is this many times as wide as the others. */
   weight?: number;
   alignRight?: true;
+  /** In a window that is too narrow for all columns, number 1 is left out first. */
+  dropOrder?: number;
 }
 
 export interface Row {
@@ -15,6 +17,7 @@ export interface Row {
   style?: Style;
 }
 
+type SizedColumn = Column & { width: number };
 type Measure = (text: string) => number;
 
 const GAP = '  ';
@@ -30,11 +33,16 @@ export async function renderTable(columns: Column[], rows: Row[]): Promise<strin
   const natural = columns.map((_, index) =>
     all.reduce((most, { cells }) => Math.max(most, measure(cells[index] ?? '')), 0),
   );
-  const widths = fit(columns, natural, windowWidth);
+  const shown = columns.map((column, index) => ({
+    ...column,
+    index,
+    width: Math.min(natural[index] ?? 0, windowWidth),
+  }));
+  dropColumns(shown, windowWidth);
+  narrowColumns(shown, windowWidth);
 
   return all.map(({ cells, style }) => {
-    const padded = columns.map(({ shortens, alignRight }, index) => {
-      const width = widths[index] ?? 0;
+    const padded = shown.map(({ index, width, shortens, alignRight }) => {
       const text = shorten(cells[index] ?? '', width, shortens, measure);
       const padding = ' '.repeat(Math.max(0, width - measure(text)));
       return alignRight ? padding + text : text + padding;
@@ -43,20 +51,29 @@ export async function renderTable(columns: Column[], rows: Row[]): Promise<strin
   });
 }
 
-/** Narrows the widest of the columns that can give way. */
-function fit(columns: Column[], natural: number[], windowWidth: number): number[] {
-  const widths = natural.map((width) => Math.min(width, windowWidth));
-  let excess = widths.reduce((sum, width) => sum + width + GAP.length, -GAP.length) - windowWidth;
-  for (; excess > 0; excess--) {
-    const slack = columns.map(({ shortens, weight = 1 }, index) => {
-      const width = widths[index] ?? 0;
-      return shortens && width > COMFORTABLE_WIDTH ? width / weight : 0;
-    });
-    const widest = slack.indexOf(Math.max(...slack));
-    if (slack[widest] === 0) break;
-    widths[widest] = (widths[widest] ?? 0) - 1;
+function dropColumns(columns: SizedColumn[], windowWidth: number): void {
+  const needed = ({ width, shortens, weight = 1 }: SizedColumn): number =>
+    shortens ? Math.min(width, COMFORTABLE_WIDTH * weight) : width;
+  const optional = columns
+    .filter(({ dropOrder }) => dropOrder)
+    .sort((a, b) => Number(a.dropOrder) - Number(b.dropOrder));
+  for (const column of optional)
+    if (lineWidth(columns.map(needed)) > windowWidth) columns.splice(columns.indexOf(column), 1);
+}
+
+/** Takes from the widest of the columns that can give way. */
+function narrowColumns(columns: SizedColumn[], windowWidth: number): void {
+  const share = ({ width, weight = 1 }: SizedColumn): number => width / weight;
+  while (lineWidth(columns.map(({ width }) => width)) > windowWidth) {
+    const flexible = columns.filter(({ shortens, width }) => shortens && width > COMFORTABLE_WIDTH);
+    const [widest] = flexible.sort((a, b) => share(b) - share(a));
+    if (!widest) return;
+    widest.width--;
   }
-  return widths;
+}
+
+function lineWidth(widths: number[]): number {
+  return widths.reduce((sum, width) => sum + width + GAP.length, -GAP.length);
 }
 
 function shorten(text: string, width: number, side: Column['shortens'], measure: Measure): string {

@@ -2,12 +2,14 @@ import type { RouteName } from '../../core/errors.ts';
 
 /** What every function takes. */
 export interface CommonOptions {
-  /** Act on these hosts over ssh, instead of this machine. */
+  /** Act on these hosts over ssh, instead of this machine: names, ranges such as `web[01-12]`, or `@FILE`. */
   host?: string | string[];
   /** How many hosts to work on at once. */
   fanout?: number;
   /** Bounds connecting to a host, and nothing after that. */
   connectTimeoutMs?: number;
+  /** Told how many of the hosts are done, at the start and after each. */
+  onHostsDone?: (done: number, total: number) => void;
   /** Root only: act under this user's policy. */
   as?: string;
   /** Bounds each wait. */

@@ -1,0 +1,3 @@
+import { describeExamples, DOCS, examplesIn } from './examples.js';
+
+describeExamples('the examples in the manual', DOCS.flatMap(examplesIn));
