@@ -5,11 +5,11 @@ import { mkdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { keys, send } from '../../src/index.ts';
-import { tmux } from '../emulators/fixtures.js';
+import { paneOf, tmux } from '../emulators/fixtures.js';
 import { conda, scratchDirectory } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { processes, Terminal } from '../support/terminal.js';
-import { until } from '../support/until.js';
+import { sleep, until } from '../support/until.js';
 
 /** Long enough for a machine under load. */
 export const TIMEOUT_MS = 25_000;
@@ -40,9 +40,26 @@ export async function program({ argv, prompt = 'ready>', emulator, env, cwd = sc
     cwd,
     env: { HOME: home(), TERM: 'xterm-256color', ...env },
   });
+  terminal.shows = showsIn(await paneOf(terminal));
   await terminal.shows(prompt);
   await rests(terminal);
   return Object.assign(terminal, { emulator, cwd });
+}
+
+/** A terminal's own `shows` blocks this process, in which the library's sends run too. */
+function showsIn(pane) {
+  return (shown) => {
+    let screen;
+    const look = async () => {
+      const { lines } = await pane.read({ scrollback: Infinity }, {});
+      screen = lines
+        .map(({ text }) => text)
+        .join('\n')
+        .trimEnd();
+      return (typeof shown === 'string' ? screen.includes(shown) : shown.test(screen)) || sleep(30);
+    };
+    return until(look, () => `${shown} on\n${screen.slice(-2000)}`);
+  };
 }
 
 export function shell(name = 'bash', { right, ...options } = {}) {
@@ -96,7 +113,7 @@ export async function assertNoMatch(terminal, input, pattern, shown, options) {
     () => `a match\n${screenOf(terminal)}`,
     (error) => (error.code === 'INTERRUPTED' ? error.code : error.message),
   );
-  await terminal.shows(shown);
+  await Promise.race([terminal.shows(shown), ending]);
   setTimeout(() => stop.abort(), 400);
   assert.equal(await ending, 'INTERRUPTED');
 }

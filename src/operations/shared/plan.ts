@@ -12,9 +12,9 @@ export interface Plan {
 
 export const CTRL_C = '\x03';
 
-/** Everything was typed, and only the end of the command was not seen. */
+/** Everything was typed, and only what came of it was not seen. */
 export function isWaitFailure(code: ErrorCode): boolean {
-  return code === 'WAIT_TIMEOUT' || code === 'WAIT_UNSEEN';
+  return code === 'WAIT_TIMEOUT' || code === 'WAIT_UNSEEN' || code === 'REPLY_LOST';
 }
 
 export interface SendContext extends WaitOptions {

@@ -5,7 +5,8 @@ import { assertNotHungUp } from '../../core/identity.ts';
 import { judgeByOwner } from '../../core/policy.ts';
 import { survey, type Activity } from '../../core/survey.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
-import { assertDuration, hostNames, onEachMachine, onHost, type Reach } from './fleet.ts';
+import { assertDuration, onEachMachine, onHost, type Reach } from './fleet.ts';
+import { mayBeSeveralHosts } from './hosts/host-list.ts';
 import { chunksOf } from './input.ts';
 import type { Machine } from './machine.ts';
 import type { Input, ReplyOptions, TypingOptions } from './options.ts';
@@ -30,7 +31,7 @@ export async function typeInto(
   const target = parseTarget(String(targetText));
   assertDuration('The delay', options.delayMs);
   await checkWaiting(options);
-  const hasOneReader = hostNames(options.host).length === 1 && !mayMatchSeveral(target, options);
+  const hasOneReader = !mayBeSeveralHosts(options.host) && !mayMatchSeveral(target, options);
   const spool = source && !hasOneReader ? new (await import('./spool.ts')).Spool(source) : undefined;
   let total = 0;
   const shared = {

@@ -111,7 +111,8 @@ class EchoSearch {
   }
 
   get #hasOrigin(): boolean {
-    return this.#rows[this.#origin ?? -1]?.text.startsWith(this.#given.prompt.trimEnd()) === true;
+    const row = this.#compared[this.#origin ?? -1];
+    return row !== undefined && (row.old > 0 || this.#given.prompt.trim() === '');
   }
 
   /** Whatever the editor has made of the line, it stands behind the prompt. */
@@ -125,7 +126,9 @@ class EchoSearch {
     const { last } = place && !line.hasKeys ? place : whole;
     const pieces = place ? null : this.#finder.piecesFrom(origin, line);
     const lastPiece = pieces && pieces.first <= last + 1 ? pieces.last : last;
-    return { first: 0, last: Math.max(last, lastPiece), prefix: this.#given.prompt, end: Infinity };
+    // An editor that draws may also draw the upper rows of its prompt again.
+    const first = this.#compared[origin]?.old === Infinity ? origin : 0;
+    return { first, last: Math.max(last, lastPiece), prefix: this.#given.prompt, end: Infinity };
   }
 
   #next(from: number, line: TypedLine): Place | null {
@@ -145,7 +148,12 @@ class EchoSearch {
 
   /** A line editor draws a line that was typed ahead when it gets to it, and draws a line again after a notice. */
   #findLaterEchoes(line: TypedLine): void {
-    if (line.reader === 'kernel' || line.text === '') return;
+    if (line.reader === 'kernel') return;
+    // Tab and Ctrl-L make it draw the line again, with whatever was in it before.
+    if (line.end === '' && /[\t\f]/.test(line.keys))
+      for (const [index, { text }] of this.#rows.entries())
+        if (this.#prompts.start(text)) this.#hideRows(this.#finder.lineFrom(index));
+
     for (let index = this.#echoes.get(line)?.last ?? 0; index < this.#rows.length; index++) {
       const place = this.#startingIn(index, line);
       if (!place) continue;
@@ -163,7 +171,7 @@ class EchoSearch {
     const { typed } = this.#given;
     let from = 0;
     for (const [index, line] of typed.entries()) {
-      if (!this.#echoes.has(line) && line.reader !== 'silent') {
+      if (!this.#echoes.has(line) && line.reader !== 'silent' && (line.end !== '' || line.hasKeys)) {
         const nextEcho = typed.slice(index + 1, index + 10).flatMap((later) => this.#echoes.get(later) ?? [])[0];
         this.#hideCarets(line, from);
         for (let at = from; at < (nextEcho?.first ?? this.#rows.length) && !this.#echoes.has(line); at++)
@@ -176,7 +184,10 @@ class EchoSearch {
   #standsFor({ reader, text, hasKeys, end }: TypedLine, index: number): boolean {
     const row = this.#rows[index];
     if (!row || row.isEcho || row.start === Infinity) return false;
-    if (reader === 'kernel') return text === '' && !hasKeys && end !== '\x03' && row.text.slice(row.start) === '';
+    if (reader === 'kernel')
+      return (
+        text === '' && !hasKeys && end !== '\x03' && (row.text.slice(row.start) === '' || this.#prompts.has(row.text))
+      );
     // A prompt with nothing behind it but the cursor is the next one.
     if (
       row.cursor !== undefined &&

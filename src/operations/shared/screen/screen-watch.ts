@@ -49,6 +49,7 @@ export class ScreenWatch {
       }
       return this.#answer(await (settleMs === undefined ? this.#finished(commandEnd) : this.#settled(settleMs)));
     } catch (error) {
+      if (hasCode(error, 'EMULATOR_FAILED')) throw new OnptsError('WAIT_UNSEEN', error.message, { cause: error });
       if (!hasCode(error, 'HANGUP')) return asWaitTimeout(error);
       if (!until) throw new OnptsError('REPLY_LOST', `${this.#name} has closed, and its reply is gone with it.`);
       throw new OnptsError('WAIT_UNSEEN', `${this.#name} closed before onpts saw a match of ${until.toString()}.`);
@@ -113,6 +114,6 @@ export class ScreenWatch {
   }
 }
 
-function hasCode(error: unknown, code: ErrorCode): error is OnptsError {
+function hasCode<Code extends ErrorCode>(error: unknown, code: Code): error is OnptsError & { code: Code } {
   return error instanceof OnptsError && error.code === code;
 }

@@ -1,10 +1,13 @@
 import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import type { Pane, ReadRequest, Screen } from '../../../emulators/emulator.ts';
 import type { Pattern } from './pattern.ts';
-import { formsOf, linesOf, snapshotOf } from './rows.ts';
+import { formsOf, isSameScreen, linesOf, snapshotOf, type Snapshot } from './rows.ts';
 import { asWaitTimeout, ScreenPoller } from './screen-poller.ts';
 
-/** Waits until a line of the pane matches, however old it is, and gives that screen. Throws WAIT_TIMEOUT. */
+/** A line can scroll off between two looks. So many rows of history are searched for one. */
+const ROWS_IN_PASSING = 1000;
+
+/** Waits until a line of the pane matches, however old it is, and gives that screen, with more history than was asked for. Throws WAIT_TIMEOUT. */
 export function waitForText(
   pane: Pane,
   terminalName: string,
@@ -20,7 +23,9 @@ export class TextCondition {
   readonly #pattern: Pattern;
   readonly #options: WaitOptions & ReadRequest;
   readonly #poller: ScreenPoller;
-  #hasLooked = false;
+  #last: Snapshot | undefined;
+  /** The lines that were out of sight at the first look. */
+  #bygone: Set<string> | undefined;
 
   constructor(pane: Pane, terminalName: string, pattern: Pattern, options: WaitOptions & ReadRequest) {
     this.#pane = pane;
@@ -31,7 +36,9 @@ export class TextCondition {
 
   async arrival(): Promise<Screen> {
     for (;;) {
-      if (this.#hasLooked) await this.#poller.pause();
+      if (this.#last) await this.#poller.pause();
+      // The screen alone is far cheaper to read than its history.
+      if (this.#last && isSameScreen(this.#last, await this.#read(0))) continue;
       const screen = await this.#matchingScreen();
       if (screen) return screen;
     }
@@ -42,11 +49,18 @@ export class TextCondition {
   }
 
   async #matchingScreen(): Promise<Screen | null> {
-    const { scrollback, ansi } = this.#options;
-    const screen = await this.#pane.read({ scrollback, ansi }, this.#options);
-    this.#hasLooked = true;
-    const texts = linesOf(snapshotOf(screen).rows).flatMap(formsOf);
-    const matches = await this.#pattern.search(texts, this.#poller.wait);
+    const { scrollback } = this.#options;
+    const { rows, top, screen } = (this.#last = await this.#read(scrollback + ROWS_IN_PASSING));
+    const first = Math.max(0, top - scrollback);
+    // The first of them may be cut, and so differ from what it was at the first look.
+    const above = linesOf(rows.slice(0, first)).slice(top < screen.history.rows ? 1 : 0);
+    const bygone = (this.#bygone ??= new Set(above.map(({ text }) => text)));
+    const lines = [...above.filter(({ text }) => !bygone.has(text)), ...linesOf(rows.slice(first))];
+    const matches = await this.#pattern.search(lines.flatMap(formsOf), this.#poller.wait);
     return matches.some((match) => match !== null) ? screen : null;
+  }
+
+  async #read(scrollback: number): Promise<Snapshot> {
+    return snapshotOf(await this.#pane.read({ scrollback, ansi: this.#options.ansi }, this.#options));
   }
 }
