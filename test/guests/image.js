@@ -4,9 +4,9 @@ import { chmodSync, copyFileSync, mkdirSync, readdirSync, writeFileSync } from '
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 
-/** Debian 12 has a kernel for all three processors that boots with the modules below. */
-const RELEASE = 'bookworm';
-const PROGRAMS = ['busybox-static', 'perl-base', 'dropbear-bin'];
+/** Debian 12 has a kernel for every processor that boots with the modules below. */
+const USUAL_RELEASE = 'bookworm';
+const PROGRAMS = ['busybox-static', 'dash', 'perl-base', 'dropbear-bin'];
 const LIBRARIES = ['libc6', 'libcrypt1', 'libtomcrypt1', 'libtommath1', 'libgmp10', 'zlib1g'];
 /** In the order of loading. Each kernel has some of them built in. */
 const MODULES = [
@@ -19,9 +19,9 @@ async function output([command, ...args], options) {
 }
 
 /** Builds in `directory`. Root and alice can log in with `publicKey`. */
-export async function buildImage(directory, { architecture, kernelPackage }, publicKey) {
+export async function buildImage(directory, { architecture, kernelPackage, release = USUAL_RELEASE }, publicKey) {
   const [root, kernelFiles] = [join(directory, 'root'), join(directory, 'kernel')];
-  const apt = await privateApt(join(directory, 'apt'), architecture);
+  const apt = await privateApt(join(directory, 'apt'), architecture, release);
   await apt.unpack([...PROGRAMS, ...LIBRARIES], root);
   await apt.unpack([await apt.firstDependency(kernelPackage)], kernelFiles);
 
@@ -47,12 +47,12 @@ export async function buildImage(directory, { architecture, kernelPackage }, pub
 }
 
 /** apt for another processor, with this machine's Debian mirror and a state of its own. */
-async function privateApt(directory, architecture) {
+async function privateApt(directory, architecture, release) {
   const mirrors = await output(['apt-get', 'indextargets', '--format', '$(REPO_URI)', 'Label: Debian']);
   const [mirror] = mirrors.split('\n');
   if (!mirror) throw new Error('apt knows no Debian mirror. This needs a Debian machine, after "apt-get update".');
   for (const folder of ['lists/partial', 'none']) mkdirSync(join(directory, folder), { recursive: true });
-  writeFileSync(join(directory, 'sources.list'), `deb ${mirror} ${RELEASE} main\n`);
+  writeFileSync(join(directory, 'sources.list'), `deb ${mirror} ${release} main\n`);
   const settings = Object.entries({
     'APT::Architecture': architecture,
     'APT::Architectures': architecture,

@@ -27,4 +27,25 @@ export const PROCESSORS = [
     console: 'hvc0',
     bus: 'pci',
   },
+  {
+    architecture: 'i386',
+    machine: 'i686',
+    littleEndian: true,
+    kernelPackage: 'linux-image-686',
+    qemu: ['qemu-system-i386', '-cpu', 'max'],
+    console: 'ttyS0',
+    bus: 'pci',
+  },
+  {
+    // Its kernel, 5.10, shows no process's wchan, and no inode in fdinfo.
+    release: 'bullseye',
+    architecture: 'amd64',
+    machine: 'x86_64',
+    littleEndian: true,
+    kernelPackage: 'linux-image-cloud-amd64',
+    kernel: /^5\.10\./,
+    qemu: ['qemu-system-x86_64', '-cpu', 'max'],
+    console: 'ttyS0',
+    bus: 'pci',
+  },
 ];

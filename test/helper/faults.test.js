@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { tmux } from '../support/emulators.js';
-import { assertTypes, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
+import { assertTypes, makeRootsAlone, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
 import { fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, needing, privileged, SANDBOX, scratchDirectory } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
@@ -27,6 +27,7 @@ privileged('the helper', ['sudo', 'visudo'], () => {
 
   needing(NODE_20).it("is proved and types under conda-forge's Node 20, also by a group's grant", async () => {
     assert.match((await run([NODE_20, '-e', 'process.seteuid(0)'])).stderr, /seteuid\(\) disabled/);
+    await makeRootsAlone(NODE_20);
     const { provedAs, warnings } = await json(run([NODE_20, COMMAND, 'setup', '--json', '--group', 'staff']));
     assert.deepEqual([provedAs, warnings], [['alice'], []]);
     assert.ok(readFileSync('/opt/onpts/helper', 'utf8').includes(NODE_20));
@@ -34,6 +35,7 @@ privileged('the helper', ['sudo', 'visudo'], () => {
   });
 
   needing(NODE_24).it('is named onpts to a sender that waits for it under Node 24, as is root', async () => {
+    await makeRootsAlone(NODE_24);
     await succeeds(run([NODE_24, COMMAND, 'setup', '--user', 'alice']));
     for (const user of ['root', 'alice']) {
       const reader = await Reader.start({ user: 'alice' });

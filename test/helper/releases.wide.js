@@ -4,7 +4,7 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { successorOf } from '../policy/successor.js';
 import { tmux } from '../support/emulators.js';
 import { formerCommand, needingRelease, RELEASES } from '../support/former-release.js';
-import { assertTypes, mayRunHelper, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
+import { assertTypes, makeRootsAlone, mayRunHelper, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
 import { fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, needing, privileged, SANDBOX } from '../support/sandbox.js';
 import { kill, Reader, Terminal } from '../support/terminal.js';
@@ -104,6 +104,7 @@ function releaseSuite(release) {
   needing(NODE_20, 'tmux').it(
     "has a helper that breaks under conda-forge's Node 20, which leads to the next route",
     async () => {
+      await makeRootsAlone(NODE_20);
       await install(NODE_20, former);
       const pane = await Reader.start({ emulator: tmux('alice') });
       await fails(alice(pane.number, 'text'), 1, /then breaks .*seteuid.*\nTo reinstall it/);

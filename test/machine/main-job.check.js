@@ -1,11 +1,14 @@
 // The main job among the machine's own processes. Mounts, accounts and terminals are the sandbox's.
 import assert from 'node:assert/strict';
-import { existsSync, mkdirSync, readdirSync, readlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { occupiedReader } from '../contract/linux-world.js';
 import { afterTest } from '../support/cleanup.js';
+import { makeRootsAlone } from '../support/installation.js';
 import { assertMainJob } from '../support/main-job.js';
 import { fails, run, succeeds } from '../support/run.js';
-import { privileged, PROJECT, SANDBOX } from '../support/sandbox.js';
+import { conda, needing, privileged, PROJECT, SANDBOX } from '../support/sandbox.js';
+
+const NODE_20 = conda('nodejs-20', 'node');
 
 privileged("the packed product among the machine's own processes", ['npm', 'sudo', 'cc'], function () {
   this.timeout(300_000);
@@ -31,6 +34,13 @@ privileged("the packed product among the machine's own processes", ['npm', 'sudo
 
   it("runs a granted user's command in a real bash, and passes her doctor", async () => {
     assert.match(await assertMainJob([command], 'alice'), /ok +route helper/);
+  });
+
+  needing(NODE_20).it("does so too with conda-forge's Node 20, which refuses seteuid", async () => {
+    await makeRootsAlone(NODE_20);
+    await succeeds(run([NODE_20, command, 'setup']));
+    assert.ok(readFileSync('/opt/onpts/helper', 'utf8').includes(NODE_20));
+    assert.match(await assertMainJob([NODE_20, command], 'alice'), /ok +route helper/);
   });
 
   it('refuses a root process that holds the slave, by its pid', async () => {

@@ -11,6 +11,11 @@ export function removeAfterEachTest() {
   beforeEach(() => afterTest(() => succeeds(setup('--remove'))));
 }
 
+/** conda-forge leaves its files writable by their group, which setup refuses. This changes only the sandbox's copy. */
+export function makeRootsAlone(node) {
+  return succeeds(bash(`ldd ${node} | grep -o '/opt/[^ ]*' | xargs chmod go-w ${node}`));
+}
+
 /** Every file that setup could touch, with its kind, mode, owner and content. */
 export function snapshot() {
   // The machine may keep gigabytes of its own under /opt.

@@ -4,7 +4,7 @@ import { Guest } from '../guests/guest.js';
 import { until } from '../support/until.js';
 import { buildSystemdImage, PASSWORD, X86_64 } from './image.js';
 
-const OVERTAKE_AFTER_MS = 150_000;
+const GIVE_UP_AFTER_MS = 150_000;
 
 describe('a Debian 13 guest with systemd', function () {
   this.timeout(600_000).slow(120_000);
@@ -22,7 +22,7 @@ describe('a Debian 13 guest with systemd', function () {
     const login = guest.login(user, '', '-tt');
     // Ending the login makes the wait fail with all that the terminal has shown.
     login.shows = (pattern) => {
-      const giveUp = setTimeout(() => login.stop(), OVERTAKE_AFTER_MS);
+      const giveUp = setTimeout(() => login.stop(), GIVE_UP_AFTER_MS);
       return login.prints(pattern).finally(() => clearTimeout(giveUp));
     };
     let commands = 0;
@@ -109,6 +109,37 @@ describe('a Debian 13 guest with systemd', function () {
     assert.equal((await service('', 'whoami')).printed, '');
     await target.shows(/\ralice\r/);
     assert.doesNotMatch(target.stdout, /sandboxed/);
+  });
+
+  describe("under Yama's ptrace_scope 1", () => {
+    const setScope = (scope) => output('root', `echo ${scope} >/proc/sys/kernel/yama/ptrace_scope`);
+    const reports = async () => (await output('root', 'dmesg')).split('\n').filter((line) => /ptrace/.test(line));
+    before(() => setScope(1));
+    after(() => setScope(0));
+
+    it("leaves no line in the kernel's log, which does show a refused attempt", async () => {
+      const [sender, bash, dash] = [await logIn('alice'), await logIn('alice'), await logIn('alice')];
+      dash.write("PS1='dash> ' exec dash\n");
+      await dash.shows(/\ndash> |\rdash> /);
+      for (const [status, args] of [
+        [0, `--wait ${bash.name} 'export TOKEN=x'`],
+        [0, `--wait ${dash.name} 'export TOKEN=y'`],
+        [0, `--when idle ${dash.name} 'echo got $TOKEN'`],
+        [0, `run ${bash.name} true`],
+        [0, 'list'],
+        [0, `show ${dash.name}`],
+        [0, 'doctor'],
+        [1, `--via master ${bash.name} true`],
+      ]) {
+        const result = await sender.enter(`onpts ${args}`);
+        assert.equal(result.status, status, `onpts ${args}: ${result.printed}`);
+      }
+      await dash.shows(/got y/);
+      assert.deepEqual(await reports(), []);
+
+      await sender.enter('cat /proc/$(pgrep -n -u alice -x dash)/syscall');
+      await until(async () => (await reports()).some((line) => line.includes('attempted by "cat ')));
+    });
   });
 
   it('passes doctor, as root and as a granted user', async () => {
