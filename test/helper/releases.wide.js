@@ -4,7 +4,14 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { successorOf } from '../policy/successor.js';
 import { tmux } from '../support/emulators.js';
 import { formerCommand, needingRelease, RELEASES } from '../support/former-release.js';
-import { assertTypes, makeRootsAlone, mayRunHelper, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
+import {
+  assertTypes,
+  makeRootsAlone,
+  mayRunHelper,
+  removeAfterEachTest,
+  setup,
+  snapshot,
+} from '../support/installation.js';
 import { fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, needing, privileged, SANDBOX } from '../support/sandbox.js';
 import { kill, Reader, Terminal } from '../support/terminal.js';
