@@ -91,3 +91,8 @@ export function unsupportedError(message: string): OnptsError {
 export function hangupError(terminalName: string): OnptsError {
   return new OnptsError('HANGUP', `${terminalName} hung up.`);
 }
+
+/** For `catch`, where a hang-up is no failure. */
+export function unlessHungUp(error: unknown): undefined {
+  if (!(error instanceof OnptsError && error.code === 'HANGUP')) throw error;
+}

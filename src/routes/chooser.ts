@@ -24,7 +24,7 @@ const ROUTES: Record<RouteName, (context: RouteContext) => Route | Promise<Route
   helper: async (context) => (await import('./helper/helper.ts')).helperRoute(context),
   sudo: async (context) => (await import('./sudo.ts')).sudoRoute(context),
   master: async (context) => (await import('./master.ts')).masterRoute(context),
-  tmux: async (context) => (await import('./tmux.ts')).tmuxRoute(context),
+  tmux: async (context) => (await import('./emulator.ts')).emulatorRoute(context, 'tmux'),
   kitty: async (context) => (await import('./emulator.ts')).emulatorRoute(context, 'kitty'),
   neovim: async (context) => (await import('./emulator.ts')).emulatorRoute(context, 'neovim'),
 };
@@ -96,11 +96,13 @@ export class Chooser implements Sender {
     terminal: Terminal,
     use: (sender: Sender, route: RouteName, terminal: Terminal) => Promise<T>,
   ): Promise<T> {
-    const { access, gate } = this.#context;
+    const { access, gate, isRouteNamed } = this.#context;
     // Only this process knows all of the caller's own terminals, so they are not left to the helper.
     if (access.origin.ownTerminals.has(terminal.name)) await gate.renew(terminal);
     const obstacles = new Map<RouteName, OnptsError>();
     for (const name of this.#names) {
+      // Most logins have no sudo, so the scan that the later routes need shares its round trips with the attempt.
+      if (name === 'sudo' && !isRouteNamed) this.#context.processes().catch(() => undefined);
       try {
         return await use(await this.#reach(name, terminal), name, terminal);
       } catch (error) {

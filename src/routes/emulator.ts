@@ -16,9 +16,8 @@ export function emulatorRoute(context: RouteContext, name: EmulatorName): Route 
   return {
     async reach(terminal) {
       const pane = await panes.find(terminal, await context.processes(), name);
-      const openWriter = pane?.openWriter?.bind(pane);
-      if (!openWriter) throw new NotShown('UNSUPPORTED', `${terminal.name} is no ${PLACES[name]} of yours.`);
-      return writingSender(context, terminal, openWriter);
+      if (!pane) throw new NotShown('UNSUPPORTED', `${terminal.name} is no ${PLACES[name]} of yours.`);
+      return writingSender(context, terminal, (waitOptions) => pane.openWriter(waitOptions));
     },
   };
 }

@@ -2,7 +2,9 @@ import type { Terminal } from '../core/backend.ts';
 import { DirectSender, type Opener } from '../core/delivery/direct-sender.ts';
 import type { ChunkSource, Delivered, DeliveryOptions, Device, Sender } from '../core/delivery/sender.ts';
 import { unsupportedError, type RouteName } from '../core/errors.ts';
+import { judgeByOwner } from '../core/policy.ts';
 import type { Route, RouteContext } from './route.ts';
+import { typingAhead } from './typing-ahead.ts';
 
 /** TIOCSTI takes about as long for this much as the search for the master does. */
 const LONG_SEND_BYTES = 16 * 1024;
@@ -10,7 +12,7 @@ const LONG_SEND_BYTES = 16 * 1024;
 /** TIOCSTI, by a caller who is root. */
 export function rootRoute(context: RouteContext): Route {
   const { host, masterWriter } = context.access.backend;
-  const direct = new DirectSender(context.gate, context.terminals);
+  const direct = new DirectSender(context.gate, context.terminals, opener(context));
   // Over ssh each burst by the master takes several round trips.
   const mayTakeMaster = !context.isRouteNamed && masterWriter !== undefined && host.name === null;
   return {
@@ -19,6 +21,14 @@ export function rootRoute(context: RouteContext): Route {
       const type: Sender['type'] = (_, script, options) => typeByFasterRoute(context, terminal, script, options);
       return Promise.resolve(mayTakeMaster ? { type, close: () => direct.close() } : direct);
     },
+  };
+}
+
+function opener({ access }: RouteContext): Opener {
+  return async (terminal, takeTurn) => {
+    const device = await access.backend.injector.open(terminal, takeTurn, 'type');
+    // Root's own verdict needs no scan. That of a user whom root acts as does, and ages.
+    return judgeByOwner(access, terminal)?.allowed ? typingAhead(device) : device;
   };
 }
 
@@ -36,7 +46,7 @@ async function typeByFasterRoute(
   let device: Device;
   const open: Opener = async (_, takeTurn) => {
     device = await context.access.backend.injector.open(terminal, takeTurn, 'type');
-    return { ...device, look: () => device.look(), type: (bytes) => device.type(bytes), typeBursts: undefined };
+    return { ...device, look: () => device.look(), type: (bytes) => device.type(bytes) };
   };
 
   async function takeMaster(): Promise<void> {

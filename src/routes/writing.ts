@@ -4,7 +4,7 @@ import type { OpenTerminal, QueueState, Terminal } from '../core/backend.ts';
 import { DirectSender } from '../core/delivery/direct-sender.ts';
 import type { Device, Sender, WaitOptions } from '../core/delivery/sender.ts';
 import { Wait } from '../core/delivery/wait.ts';
-import { OnptsError } from '../core/errors.ts';
+import { unlessHungUp } from '../core/errors.ts';
 import { sleep } from '../core/time.ts';
 import type { PaneWriter } from '../emulators/emulator.ts';
 import type { RouteContext } from './route.ts';
@@ -80,7 +80,7 @@ export function withWriter(
       if (outcome.typed === 0) return outcome;
       // Nothing is held back there. But a count that lags would cost bytes, so the next look has to be a true one.
       if (watched.overflowsFromMaster) await sleep(SETTLED_MS);
-      // A signal character never enters the queue. Delivery has seen to it that nothing is ahead of it.
+      // A signal character never enters the queue, and has its own check. Any text may end the program and its terminal.
       else if (!before.modes.signals.includes(bytes[0] ?? -1) || outcome.typed > 1)
         await awaitArrival(bytes.subarray(0, outcome.typed), before).catch(unlessHungUp);
       return outcome;
@@ -92,9 +92,4 @@ export function withWriter(
 function countable(bytes: Uint8Array, { modes }: QueueState): number {
   if (!modes.lineMode) return bytes.length;
   return bytes.findLastIndex((byte) => modes.lineEnds.includes(byte) && byte !== modes.endOfFile) + 1;
-}
-
-/** The text may have ended the program, and its terminal with it. */
-function unlessHungUp(error: unknown): void {
-  if (!(error instanceof OnptsError && error.code === 'HANGUP')) throw error;
 }

@@ -5,10 +5,11 @@ import { baseName } from '../../core/text.ts';
 import { recordPaths } from '../shared/procfs.ts';
 import { abiOf, DEV_PTMX, deviceNumber, O_CLOEXEC, O_PATH, SLAVE_MAJOR } from './abi.ts';
 import { copyDescriptor } from './copies.ts';
-import { descriptorsAmong, openTerminals, withInfo, type Descriptor } from './descriptors.ts';
+import { openTerminals, withInfo, type Descriptor } from './descriptors.ts';
 import { yamaAllows, yamaScope } from './yama.ts';
 
 const NOT_ITS_MASTER = 'ESTALE';
+const SPARE_COPY_MS = 1500;
 const GONE = [NOT_ITS_MASTER, 'ESRCH', 'EBADF', 'EIO'];
 
 /**
@@ -34,16 +35,21 @@ export async function masterWriter(host: Host, terminal: Terminal, holders: () =
   );
   const proven: Descriptor[] = [];
   let reason = 'no process that you may debug holds it';
+  let takeSpare = (): number | undefined => undefined;
   for (const held of candidates) {
-    const { errno } = await withCopy(host, terminal, held, () => Promise.resolve({ value: 0 }));
-    if (errno === undefined) proven.push(held);
-    else if (!GONE.includes(errno)) reason = `the kernel gives no copy of it from process ${held.pid} (${errno})`;
+    const { value: fd, errno } = await copyMaster(host, terminal, held);
+    if (errno !== undefined) {
+      if (!GONE.includes(errno)) reason = `the kernel gives no copy of it from process ${held.pid} (${errno})`;
+    } else if (proven.push(held) === 1 && host.name !== null) takeSpare = keepBriefly(host, fd);
+    else release(host, fd);
   }
   if (proven.length === 0) throw unavailable(reason);
 
   return async (bytes) => {
     for (let held = proven[0]; held; proven.shift(), held = proven[0]) {
-      const { value: typed = 0, errno } = await withCopy(host, terminal, held, (fd) => host.writeNow(fd, bytes));
+      const spare = takeSpare();
+      const copy = spare === undefined ? await copyMaster(host, terminal, held) : { value: spare };
+      const { value: typed = 0, errno } = copy.errno === undefined ? await writeOnce(host, copy.value, bytes) : copy;
       if (errno === undefined || errno === 'EAGAIN' || errno === 'EINTR') return { typed };
       if (!GONE.includes(errno))
         return {
@@ -55,28 +61,51 @@ export async function masterWriter(host: Host, terminal: Terminal, holders: () =
   };
 }
 
-async function withCopy(
-  host: Host,
-  terminal: Terminal,
-  { pid, path }: Descriptor,
-  use: (fd: number) => Promise<Outcome<number>>,
-): Promise<Outcome<number>> {
+async function copyMaster(host: Host, terminal: Terminal, { pid, path }: Descriptor): Promise<Outcome<number>> {
   const copy = await copyDescriptor(host, pid, Number(baseName(path)));
   if (copy.errno !== undefined) return copy;
-  try {
-    return (await isMasterOf(host, copy.value, terminal)) ? await use(copy.value) : { errno: NOT_ITS_MASTER };
-  } finally {
-    // Not awaited, so that a host that is lost now does not put the count in doubt.
-    host.close(copy.value).catch(() => undefined);
-  }
+  const errno = await checkMaster(host, copy.value, terminal);
+  if (errno === undefined) return copy;
+  release(host, copy.value);
+  return { errno };
 }
 
-/** A master's number repeats in every devpts mount, so it has to show its own slave. O_PATH names that without opening it. */
-async function isMasterOf(host: Host, fd: number, terminal: Terminal): Promise<boolean> {
-  const [file] = descriptorsAmong(await openTerminals(host, [`/proc/self/fd/${fd}`]));
-  if (file?.device !== DEV_PTMX) return false;
-  const peer = (await host.ioctl(fd, abiOf(host.facts.machine).TIOCGPTPEER, O_PATH | O_CLOEXEC)).value?.returned;
-  if (peer === undefined) return false;
-  const [{ value: slave }] = await Promise.all([host.fstat(peer), host.close(peer)]);
-  return slave?.filesystem === terminal.filesystem && slave.device === terminal.device;
+function writeOnce(host: Host, fd: number, bytes: Uint8Array): Promise<Outcome<number>> {
+  const written = host.writeNow(fd, bytes);
+  release(host, fd);
+  return written;
+}
+
+/** Over ssh a copy takes five round trips, so the one that was made as proof serves the first burst, if that comes soon. */
+function keepBriefly(host: Host, fd: number): () => number | undefined {
+  let kept: number | undefined = fd;
+  const take = (): number | undefined => {
+    const taken = kept;
+    kept = undefined;
+    return taken;
+  };
+  setTimeout(() => take() !== undefined && release(host, fd), SPARE_COPY_MS).unref();
+  return take;
+}
+
+/** Not awaited, so that a host that is lost now does not put the count in doubt. */
+function release(host: Host, fd: number): void {
+  host.close(fd).catch(() => undefined);
+}
+
+/**
+ * A master's number repeats in every devpts mount, so it has to show its own slave. O_PATH names that without opening
+ * it. Gives no errno if `fd` is the terminal's master.
+ */
+async function checkMaster(host: Host, fd: number, terminal: Terminal): Promise<string | undefined> {
+  const [file] = await openTerminals(host, [`/proc/self/fd/${fd}`]);
+  if (file?.value?.device !== DEV_PTMX) return file?.errno ?? NOT_ITS_MASTER;
+  const peer = await host.ioctl(fd, abiOf(host.facts.machine).TIOCGPTPEER, O_PATH | O_CLOEXEC);
+  if (peer.errno !== undefined) return peer.errno;
+  const [{ value: slave, errno }] = await Promise.all([
+    host.fstat(peer.value.returned),
+    host.close(peer.value.returned),
+  ]);
+  const isSame = slave?.filesystem === terminal.filesystem && slave.device === terminal.device;
+  return isSame ? undefined : (errno ?? NOT_ITS_MASTER);
 }

@@ -2,8 +2,12 @@ import { isSameIdentity, type Lock, type Terminal } from '../backend.ts';
 import { hangupError, toOnptsError, toReport } from '../errors.ts';
 import { connectionLostError, Delivery } from './delivery.ts';
 import { Refused, type Gate } from './gate.ts';
+import { InputQueue } from './input-queue.ts';
 import type { ChunkSource, Delivered, DeliveryOptions, Device, Sender } from './sender.ts';
 import { takeTurn } from './turn.ts';
+
+/** A verdict this old will do for opening a terminal. The script and each burst get a fresh one. */
+const OPENING_VERDICT_MS = 2000;
 
 /** What a route does its own way: it opens a terminal, such that `type` brings bytes there. */
 export type Opener = (
@@ -31,23 +35,25 @@ export class DirectSender implements Sender {
     options: DeliveryOptions,
   ): Promise<Delivered> {
     let device: Device | undefined;
-    let delivery: Delivery | undefined;
+    let queue: InputQueue | undefined;
     try {
       const terminal = this.#terminals.get(wanted.name);
       if (!terminal) throw hangupError(wanted.name);
       // Judged first, so that a terminal that is refused is never even opened.
-      await this.#gate.renew(terminal);
+      await this.#gate.renew(terminal, OPENING_VERDICT_MS);
       if (!isSameIdentity(terminal.identity, wanted.identity)) throw hangupError(wanted.name);
 
       const { backend } = this.#gate.access;
+      // Over ssh the next scan shares its round trips with the opening. After a failure `perform` asks again.
+      const renewal = this.#gate.renew(terminal).catch(() => undefined);
       device = await this.#open(terminal, (lock) => takeTurn(backend, terminal, lock, options), options);
-      delivery = new Delivery(terminal, device, this.#gate, options);
-      await delivery.perform(script);
-      return { bytesTyped: delivery.bytesTyped, error: null, blindSpots: this.#gate.blindSpots };
+      queue = new InputQueue(terminal, device, this.#gate, options);
+      await new Delivery(queue).perform(script, renewal);
+      return { bytesTyped: queue.bytesTyped, error: null, blindSpots: this.#gate.blindSpots };
     } catch (error) {
       return {
-        bytesTyped: delivery?.bytesTyped ?? 0,
-        error: toReport(connectionLostError(toOnptsError(error), delivery?.bytesInFlight ?? 0)),
+        bytesTyped: queue?.bytesTyped ?? 0,
+        error: toReport(connectionLostError(toOnptsError(error), queue?.bytesInFlight ?? 0)),
         ...(error instanceof Refused && { refusal: error.refusal }),
       };
     } finally {

@@ -59,18 +59,11 @@ export class Pacer {
     return empty && this.#stranded > 0 ? type(1) : { kind: 'wait' };
   }
 
-  /** The first burst, and those that `plan` would give after it if the program read each one whole. */
-  planAhead(bytes: Uint8Array, firstLength: number, state: QueueState): Uint8Array[] {
-    const future = new Pacer();
-    future.#line = this.#line.copy();
-    const bursts: Uint8Array[] = [];
-    for (let step: Step = { kind: 'type', length: firstLength }; step.kind === 'type' && bytes.length > 0;) {
-      bursts.push(bytes.subarray(0, step.length));
-      future.record(bytes.subarray(0, step.length), state.modes);
-      bytes = bytes.subarray(step.length);
-      step = future.plan(bytes, { ...state, unread: 0, empty: true });
-    }
-    return bursts;
+  /** It follows the same line, which is all that matters once the queue is empty, except where `hidesLine`. */
+  copy(): Pacer {
+    const copy = new Pacer();
+    copy.#line = this.#line.copy();
+    return copy;
   }
 
   /** Counts in raw mode too: the program may have switched to line mode since the last look. */

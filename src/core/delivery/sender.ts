@@ -1,6 +1,7 @@
 import type { OpenTerminal, QueueState, Terminal } from '../backend.ts';
 import type { ErrorReport, RouteName } from '../errors.ts';
 import type { BlindSpot, Refusal } from '../policy.ts';
+import type { Pacer } from './pacing.ts';
 
 /** Something that types into one machine's terminals under the policy: this process, or the helper. */
 export interface Sender {
@@ -15,8 +16,10 @@ export interface Sender {
 
 /** A terminal as a route has opened it. If `type` throws, nobody knows how many of those bytes were typed. */
 export interface Device extends OpenTerminal {
-  /** For a route with a go-between. Null once that has shown that it would pass bytes on at once, else what to wait for. */
+  /** For a route through an emulator. Null once that has shown that it would pass bytes on at once, else what to wait for. */
   ready?(): Promise<string | null>;
+  /** Several bursts for `typeBursts`, from the start of `rest`. Undefined if the first is to go alone. */
+  planAhead?(rest: Uint8Array, firstLength: number, state: QueueState, pacer: Pacer): Uint8Array[] | undefined;
 }
 
 /** Started once the terminal is locked and allowed. It can still refuse, by throwing. */

@@ -31,13 +31,14 @@ export async function connect(backend: Backend, { pid }: ProcessEntry, waitOptio
   const described = await backend.describeServer?.(pid);
   const program = described?.program ?? 'tmux';
   const env = clientSettings(host, described?.environment ?? host.environment);
+  const isOwn = (path: string): Promise<boolean> => isOwnSocket(host, path, backend.system.systemUids);
   let problem = `its socket is gone.\nThis makes a new one: kill -USR1 ${pid}`;
 
   for (const candidate of described?.sockets ?? (await usualSockets(backend, pid))) {
-    const [{ value: socket }, isOwn] = await Promise.all([host.realPath(candidate), isOwnSocket(host, candidate)]);
+    const [{ value: socket }, isSafe] = await Promise.all([host.realPath(candidate), isOwn(candidate)]);
     if (socket === undefined) continue;
     // A client does what its server tells it.
-    if (!(socket === candidate ? isOwn : await isOwnSocket(host, socket))) {
+    if (!(socket === candidate ? isSafe : await isOwn(socket))) {
       problem = `another user could have put the socket at ${printable(socket)}.`;
       continue;
     }

@@ -39,6 +39,7 @@ class TmuxWriter {
   #reportedAt = -Infinity;
   #quickBursts = 0;
   #mayScript: boolean;
+  #isClosed = false;
 
   constructor(server: TmuxServer, pane: string, terminal: Terminal, waitOptions: WaitOptions) {
     this.#server = server;
@@ -75,12 +76,14 @@ class TmuxWriter {
   }
 
   close(): void {
+    this.#isClosed = true;
     this.#client?.close();
-    this.#client = undefined;
   }
 
   async #startClient(): Promise<void> {
-    this.close();
+    // A send can fail for another reason while this waits.
+    if (this.#isClosed) throw this.#failure();
+    this.#client?.close();
     const isLong = this.#mayScript && this.#quickBursts >= BURSTS_OF_A_LONG_SEND;
     const scripted = isLong ? scriptedClient(this.#server, this.#commands) : undefined;
     this.#client = scripted ?? singleClient(this.#server, this.#commands);
