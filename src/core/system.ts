@@ -12,12 +12,12 @@ export interface SystemTraits {
   temporaryDirectories: string[];
   /** A path to the root directory of a process that may have mounts of its own. It is good while the process lives. */
   rootDirectoryOf?(pid: number): string;
-  /** Whether `Processes.openFiles` still names a file after it has been removed. */
-  namesRemovedFiles: boolean;
   /** Whether a FIFO that was opened without a writer stays silent under poll until one has come and gone. */
   fifoAwaitsWriter: boolean;
   /** Whether the helper can be installed, which takes Node. */
   supportsHelper: boolean;
+  /** Whether a container or zone can be started with the privileges that TIOCSTI takes. */
+  containersCanType: boolean;
   /** Whether syslog takes the helper's records at a Unix socket, and not only through logger. */
   hasSyslogSocket: boolean;
   /** A command that shows root whether an account is locked or has expired. The account's name follows it. */

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LocalPlatform } from '../backends/platforms.ts';
 import { OnptsError } from '../core/errors.ts';
@@ -8,6 +8,7 @@ import { BUNDLED_ADDON, loadLibc } from '../hosts/native/libc.ts';
 import { cacheOf, createCache } from '../start/code-cache.ts';
 import { launcherText } from './launcher.ts';
 import { firstUnsafePart } from './root-files.ts';
+import { shellWord } from './setup-command.ts';
 
 export interface PlannedFile {
   path: string;
@@ -53,10 +54,15 @@ function assertLibrariesAreSafe(): void {
   const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
   const isLibrary = (path: string): boolean =>
     path.startsWith('/') && !path.endsWith('.node') && path !== process.execPath;
-  const unsafe = sharedObjects.filter(isLibrary).find((path) => firstUnsafePart(path) !== undefined);
-  if (unsafe === undefined) return;
-  throw new OnptsError(
-    'UNSUPPORTED',
-    `This Node loads ${printable(unsafe)}, which an ordinary user can replace, so it must not run as root for others.\nRun setup with the system's Node, or with an official build.`,
-  );
+  const libraries = sharedObjects.filter(isLibrary);
+  const first = libraries.find((path) => firstUnsafePart(path) !== undefined);
+  if (first === undefined) return;
+  const unsafeParts = [...new Set(libraries.flatMap((path) => firstUnsafePart(path) ?? []))];
+  // conda-forge installs root's files with a mode that lets their group write.
+  const isModeAtFault = unsafeParts.map((path) => lstatSync(path)).every((stats) => stats.uid === 0 && stats.isFile());
+  const danger = `This Node loads ${printable(first)}, which ${isModeAtFault ? 'users other than root can change' : 'an ordinary user can replace'}`;
+  const remedy = isModeAtFault
+    ? `To mend that, run: sudo chmod go-w ${unsafeParts.map(shellWord).join(' ')}`
+    : "Run setup with the system's Node, or with an official build.";
+  throw new OnptsError('UNSUPPORTED', `${danger}, so it must not run as root for others.\n${remedy}`);
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { localPlatform } from '../backends/platforms.ts';
+import { backendFor, localPlatform } from '../backends/platforms.ts';
+import type { Backend } from '../core/backend.ts';
 import { OnptsError, usageError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { throwIfAborted } from '../core/time.ts';
@@ -37,6 +38,7 @@ import { unreadDirectoryProblem } from './sudo/policy-files.ts';
 export async function install(named: Grantee[], options: SetupOptions): Promise<SetupReport> {
   if (!options.dryRun) assertRoot(named.map(optionFor));
   return exclusively(options, async (host) => {
+    const kernelWarnings = await checkKernel(await backendFor(host));
     const sudoConfig = await requireSite(host);
     // A package brings a helper of its own, which its upgrades keep current.
     const isPackaged = import.meta.dirname === PACKAGE_DIRECTORY && existsSync(launcherIn(PACKAGE_DIRECTORY));
@@ -57,14 +59,28 @@ export async function install(named: Grantee[], options: SetupOptions): Promise<
       ...(await Promise.all(dropIns.map((dropIn) => planDropIn(host, dropIn)))),
     ]);
     const granted = grantees.map(describeGrantee);
-    if (options.dryRun) return reportOf(plan, { granted });
+    if (options.dryRun) return reportOf(plan, { granted, warnings: kernelWarnings });
     const examinations = await carryOut(plan, () => verify(host, dropIns, asked, options.signal));
     return reportOf(plan, {
       granted,
       provedAs: [...new Set(examinations.flatMap(({ provedAs }) => provedAs))],
-      warnings: [...new Set(examinations.flatMap(({ problems }) => problems))],
+      warnings: [...kernelWarnings, ...new Set(examinations.flatMap(({ problems }) => problems))],
     });
   });
+}
+
+/**
+ * Throws where a helper could never type. A container that lacks the privilege now only earns a warning, since it may
+ * be the build of an image that will run with it.
+ */
+export async function checkKernel({ injector, system }: Backend): Promise<string[]> {
+  const obstacle = await injector.obstacle();
+  if (!obstacle) return [];
+  if (system.containersCanType) return [`The helper cannot type here yet. ${obstacle.message}`];
+  throw new OnptsError(
+    'KERNEL_REFUSED',
+    `The helper could not type here, so nothing was changed. ${obstacle.message}\nRun your programs inside tmux: the route tmux reaches your own panes without set-up.`,
+  );
 }
 
 function orInvoker(named: Grantee[]): Grantee[] {

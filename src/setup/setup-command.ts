@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { printable } from '../core/text.ts';
 import { COMMAND_SCRIPT, PACKAGE_DIRECTORY } from '../helper/locations.ts';
 import { SYSTEM_PATH } from '../hosts/child.ts';
+import { ADDED_DIRECTORIES } from '../hosts/search-path.ts';
 
 export function setupCommand(hostName: string | null): string {
   return `${rootCommand(hostName)} setup`;
@@ -36,7 +37,7 @@ function sudoFinds(name: string, file: string): boolean {
 }
 
 function placesOf(program: string): string[] {
-  return SYSTEM_PATH.split(':')
+  return [...SYSTEM_PATH.split(':'), ...ADDED_DIRECTORIES]
     .map((directory) => join(directory, program))
     .filter((path) => existsSync(path));
 }

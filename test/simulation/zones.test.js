@@ -1,7 +1,12 @@
 // Where root lacks a privilege on illumos, TIOCSTI cannot work. That is known in advance, and tmux still serves.
 import assert from 'node:assert/strict';
+import { backendFor } from '../../src/backends/platforms.ts';
 import { doctor } from '../../src/operations/doctor/doctor.ts';
 import { list } from '../../src/operations/list/list.ts';
+import { checkKernel } from '../../src/setup/install.ts';
+import { afterTest } from '../support/cleanup.js';
+import { onpts, run, succeeds } from '../support/run.js';
+import { privileged } from '../support/sandbox.js';
 import { Illumos } from './illumos.js';
 import { assertRefused, assertTypes, callsTo, simulatedWorld } from './world.js';
 
@@ -37,6 +42,17 @@ for (const [place, options, words] of [
         assert.ok(!triedTiocsti(world, pane) && !triedTiocsti(world, other));
       });
 
+      it('is refused by setup, which names tmux, and is not sent to it by doctor', async () => {
+        const world = worldWith(false);
+        const backend = await backendFor(world.kernel.connect('simulated', login));
+        await assert.rejects(checkKernel(backend), {
+          code: 'KERNEL_REFUSED',
+          message: new RegExp(`nothing was changed. ${words.source}.*\\n.*the route tmux`),
+        });
+        const [{ checks }] = await doctor(world.options);
+        assert.ok(!checks.some(({ remedy }) => / setup/.test(remedy)));
+      });
+
       for (const [tmux, expected] of [
         [true, { ok: true, privilege: 'warning', 'route tmux': 'ok', proof: 'ok' }],
         [false, { ok: false, privilege: 'failed', 'route tmux': 'warning', proof: 'failed' }],
@@ -56,10 +72,21 @@ describe('simulated illumos', () => {
   it('sends an ordinary login in the global zone to the set-up', async () => {
     const world = simulatedWorld(new Illumos(), { login: 'alice' });
     await assertRefused(world, world.reader(), 'NOT_SET_UP', /onpts setup/);
+    assert.deepEqual(await checkKernel(await backendFor(world.kernel.connect('simulated'))), []);
   });
 
   it('explains EACCES in a zone that has no procfs to tell it in advance', async () => {
     const world = simulatedWorld(new Illumos({ zone: 3, procfs: false }));
     await assertRefused(world, world.reader(), 'KERNEL_REFUSED', /EACCES.*non-global zone/);
+  });
+});
+
+privileged('setup in a Linux container without CAP_SYS_ADMIN', ['sudo', 'setpriv'], () => {
+  it('warns and goes on, since it may be building an image', async () => {
+    afterTest(() => succeeds(onpts(['setup', '--remove'])));
+    const confined = ['setpriv', '--bounding-set=-sys_admin', '--inh-caps=-sys_admin'];
+    const { status, stdout, stderr } = await run([...confined, 'onpts', 'setup', '--user', 'alice']);
+    assert.match(stderr, /^Warning: The helper cannot type here yet.*CAP_SYS_ADMIN/);
+    assert.deepEqual([status, /^Granted: alice/m.test(stdout)], [0, true]);
   });
 });

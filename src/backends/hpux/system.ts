@@ -9,10 +9,10 @@ export const SYSTEM: SystemTraits = {
   systemUids: [0, BIN_UID],
   firstUserUid: 100,
   temporaryDirectories: ['/tmp', '/var/tmp'],
-  namesRemovedFiles: false,
   fifoAwaitsWriter: false,
   // Node has no port to HP-UX.
   supportsHelper: false,
+  containersCanType: false,
   hasSyslogSocket: false,
   accountStatusCommand: 'logins -a -x -l',
 };

@@ -7,9 +7,9 @@ export const SYSTEM: SystemTraits = {
   firstUserUid: 100,
   temporaryDirectories: ['/tmp', '/var/tmp'],
   // There is no rootDirectoryOf: a path through /proc/PID/root stays tied to the process, and fails once it exits.
-  namesRemovedFiles: false,
   fifoAwaitsWriter: false,
   supportsHelper: true,
+  containersCanType: false,
   // /dev/log is a STREAMS device.
   hasSyslogSocket: false,
   // logins(8): -a adds the expiry, and -x the state of the password.

@@ -4,12 +4,16 @@ import { installedLaunchers, startHelper } from '../../routes/helper/start-helpe
 import { setupCommand, shellWord } from '../../setup/setup-command.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
-import { passed, type Check } from './check.ts';
+import { passed, warning, type Check } from './check.ts';
+
+/** The syslog priority user.debug, which few machines keep. */
+const USER_DEBUG = 15;
 
 /** Root needs no helper, but wants to know how its users fare. */
 export async function checkHelper(machine: Machine, options: CommonOptions): Promise<Check> {
-  const { host } = machine;
+  const { host, backend } = machine;
   if ((await installedLaunchers(host)).length === 0) {
+    if (await backend.injector.obstacle()) return passed('helper', 'not installed, and it could not type here');
     const invoker = host.name === null && process.env.SUDO_USER !== 'root' ? process.env.SUDO_USER : undefined;
     const remedy = `To let ordinary users type, run: ${setupCommand(host.name)} --user ${shellWord(invoker ?? 'NAME')}`;
     return { ...passed('helper', 'not installed, and root needs none'), remedy };
@@ -25,13 +29,11 @@ export function checkRelease({ host }: Machine, name: string, subject: string, r
   return release === VERSION ? check : { ...check, status: 'warning', remedy };
 }
 
-const USER_DEBUG = 15;
-
 /** Whether the records of a helper have anywhere to go. Only a message shows that a socket has a listener. */
 export async function checkAudit({ backend, host }: Machine): Promise<Check[]> {
   if (!backend.system.hasSyslogSocket || (await installedLaunchers(host)).length === 0) return [];
   const { errno = '' } = await host.sendDatagram(SYSLOG_SOCKET, Buffer.from(`<${USER_DEBUG}>onpts: doctor's test`));
   if (!NOBODY_LISTENS.includes(errno)) return [passed('audit', `the helper's records go to ${SYSLOG_SOCKET}`)];
-  const detail = `No syslog listens at ${SYSLOG_SOCKET}, so the helper types without a record.`;
-  return [{ name: 'audit', status: 'warning', detail, remedy: 'To keep records, start a syslog daemon or journald.' }];
+  const problem = `No syslog listens at ${SYSLOG_SOCKET}, so the helper types without a record.`;
+  return [warning('audit', `${problem}\nTo keep records, start a syslog daemon or journald.`)];
 }

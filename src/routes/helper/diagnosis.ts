@@ -8,8 +8,8 @@ import { accountOf, type Account } from '../../setup/accounts.ts';
 import { askRootDoctor, setupCommand, shellWord } from '../../setup/setup-command.ts';
 import { describeObstacle, obstacleIn } from '../../setup/sudo/obstacles.ts';
 import { listOwnRules, rulingIn } from '../../setup/sudo/own-rules.ts';
-import { accountComplaint, isMissing, isRefusal } from '../../setup/sudo/programs.ts';
-import type { FailedStart } from './unavailable.ts';
+import { accountComplaint, isRefusal } from '../../setup/sudo/programs.ts';
+import type { FailedStart } from './failed-start.ts';
 
 /** Each try leaves a line in sudo's log. */
 const MOST_GROUPS_TRIED = 8;
@@ -25,7 +25,7 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   const isPackaged = launcher === launcherIn(PACKAGE_DIRECTORY);
   if (failure.isOutdated)
     return `The installed helper does not fit this onpts.\n${isPackaged ? 'Upgrade the onpts package.' : `To replace it, run: ${setup}`}`;
-  if (isMissing(sudo, said))
+  if (failure.isSudoMissing)
     return 'The helper runs through sudo, which is not installed.\nInstall sudo, or run onpts as root.';
   const { system } = await backendFor(host);
   const sandbox = isRefusal(said) ? undefined : sandboxProblem(await system.describeSandbox?.(host), said);

@@ -2,14 +2,15 @@
 import { OnptsError } from '../../core/errors.ts';
 import type { Host } from '../../core/host.ts';
 import { lastLine, printable } from '../../core/text.ts';
-import { NOT_STARTED, SYSTEM_PATH } from '../../hosts/child.ts';
+import { NOT_STARTED } from '../../hosts/child.ts';
+import { searchPath } from '../../hosts/search-path.ts';
 
 /** Debian's sudo-rs keeps its own name even when it is the only one. */
 export const SUDO_NAMES = ['sudo', 'sudo-rs'];
 /** The default, sudo-rs, and the original as Ubuntu names it. */
 const VISUDO_NAMES = ['visudo', 'visudo-rs', 'visudo.ws'];
-/** pkgsrc keeps visudo here. */
-const VISUDO_ENV = { PATH: `${SYSTEM_PATH}:/usr/local/sbin:/opt/local/sbin:/opt/tools/sbin` };
+/** Where a sudo that was built from source or by pkgsrc keeps it. */
+const VISUDO_DIRECTORIES = ['/usr/local/sbin', '/opt/local/sbin', '/opt/tools/sbin'];
 
 /** The sudo that onpts runs the helper with. */
 export interface Sudo {
@@ -30,11 +31,6 @@ export async function findSudo(host: Host): Promise<Sudo | undefined> {
   return undefined;
 }
 
-/** Whether a host's last words say that it found no such program. */
-export function isMissing(program: string, diagnostics: string): boolean {
-  return new RegExp(`^${program}: (command not found|No such file)`).test(lastLine(diagnostics));
-}
-
 /** Whether sudo's last words say that its rules do not let the caller through, as either sudo puts it. */
 export function isRefusal(diagnostics: string): boolean {
   if (accountComplaint(diagnostics) !== undefined) return false;
@@ -51,11 +47,12 @@ export function accountComplaint(diagnostics: string): string | undefined {
 
 /** The first thing that any installed visudo has against a file. */
 export async function visudoComplaint(host: Host, file: string): Promise<string | undefined> {
-  const results = await Promise.all(
-    VISUDO_NAMES.map((name) => host.run([name, '-c', '-f', file], { env: VISUDO_ENV })),
-  );
+  // Which directories are safe for root is known only of this machine.
+  const isLocal = host.name === null;
+  const env = isLocal ? { PATH: searchPath(VISUDO_DIRECTORIES) } : undefined;
+  const results = await Promise.all(VISUDO_NAMES.map((name) => host.run([name, '-c', '-f', file], { env })));
   const installed = results.filter(({ status }) => status !== NOT_STARTED);
-  if (installed.length === 0) throw sudoMissingError('there is no visudo');
+  if (installed.length === 0 && isLocal) throw sudoMissingError('there is no visudo');
   const rejection = installed.find(({ status }) => status !== 0);
   return rejection && printable((rejection.stderr || rejection.stdout.toString()).split('\n')[0] ?? '');
 }
