@@ -1,76 +1,63 @@
-import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal, Unreadable } from './backend.ts';
+import type { Backend, ProcessEntry, ProcessTable, QueueState, Terminal } from './backend.ts';
 import { batched } from './batch.ts';
 import { OnptsError } from './errors.ts';
 import { ProcessTree } from './occupants.ts';
-import {
-  awaitsInput,
-  isBlockageKnown,
-  isInteractiveShell,
-  isPasswordPrompt,
-  isShell,
-  isShellAtPrompt,
-  isShellEditing,
-  withBlockage,
-  type Program,
-} from './programs.ts';
-import { printable } from './text.ts';
-
-/** `idle` is a shell that was seen at its prompt. `unknown` may be any of the others. */
-export type TerminalState = 'idle' | 'busy' | 'password' | 'empty' | 'unknown';
+import type { ProcessDetails } from './process-details.ts';
+import { isInteractiveShell, withBlockage, type Program } from './programs.ts';
+import { stateOf, whatIsUnseen, withoutBystanders, type Observed, type TerminalState } from './terminal-state.ts';
 
 /** What is going on at a terminal. */
-export interface Activity {
-  terminal: Terminal;
-  attached: ProcessEntry[];
-  /** The foreground process group, its leader first. Null if there is one but the system does not say which. */
-  foreground: Program[] | null;
-  /** Null if the terminal cannot be opened. */
-  queue: QueueState | null;
+export interface Activity extends Observed {
   state: TerminalState;
   /** What could not be seen, where the state is `unknown`. It completes "Cannot tell whether ...: ". */
   unseen?: string;
 }
-
-type Observed = Omit<Activity, 'state' | 'unseen'>;
 
 /** The state as JSON gives it, which has no value for `unknown`. Only a prompt that was seen is `idle` there. */
 export function listedState({ state, attached }: Activity): Exclude<TerminalState, 'unknown'> {
   return state !== 'unknown' ? state : attached.length > 0 ? 'busy' : 'empty';
 }
 
-export async function survey(backend: Backend, terminals: Terminal[], scanned?: ProcessTable): Promise<Activity[]> {
-  const { entries, gaps } = scanned ?? (await backend.processes.scan({ terminals }));
-  if (entries.length === 0 && gaps[0])
-    throw new OnptsError('SYSTEM_ERROR', `Cannot see the processes: ${gaps[0].problem}.`);
-  const tree = new ProcessTree(entries);
-  // Some systems run a program for each call, so all terminals share one.
-  const detailsOf = batched((groups: ProcessEntry[][]) =>
-    backend.processes.details(groups.flat().map(({ pid }) => pid)),
-  );
-  const describe = async (group: ProcessEntry[] | null): Promise<Program[] | null> => {
-    if (!group?.length) return group && [];
-    const details = await detailsOf(group);
-    const programs = group.map((entry): Program => ({ ...entry, args: null, cwd: null, ...details.get(entry.pid) }));
-    // The modes alone do not tell whether a shell is at its prompt.
-    return programs[0] && isInteractiveShell(programs[0]) ? Promise.all(programs.map(withBlockage)) : programs;
-  };
+/** Who was in front at the last look. They mostly still are, so a repeated look asks about them beside its scan. */
+const lastInFront = new WeakMap<Terminal, ProcessEntry[]>();
 
-  return Promise.all(
-    terminals.map(async (terminal) => {
-      const attached = tree.attachedTo(terminal.name);
-      // To be the last to close a terminal can end its session, so one that nobody has open stays closed.
-      const peeking = attached.length > 0 ? backend.injector.peek(terminal) : Promise.resolve(null);
-      const [queue, group] = await Promise.all([peeking, foregroundGroup(terminal, attached, peeking).then(describe)]);
-      const observed = { terminal, attached, queue, foreground: group && withoutBystanders(group, queue) };
-      const unseen = whatIsUnseen(observed, gaps);
-      return { ...observed, state: unseen === undefined ? stateOf(observed) : 'unknown', unseen };
-    }),
-  );
+export async function survey(
+  backend: Backend,
+  terminals: Terminal[],
+  scanned: ProcessTable | Promise<ProcessTable> = backend.processes.scan({ terminals }),
+): Promise<Activity[]> {
+  const scanning = Promise.resolve(scanned).then(({ entries, gaps }) => {
+    if (entries.length === 0 && gaps[0])
+      throw new OnptsError('SYSTEM_ERROR', `Cannot see the processes: ${gaps[0].problem}.`);
+    return { tree: new ProcessTree(entries), gaps };
+  });
+  const detailsOf = detailer(backend);
+
+  const lookAt = async (terminal: Terminal): Promise<Activity> => {
+    const earlier = lastInFront.get(terminal) ?? [];
+    const attaching = scanning.then(({ tree }) => tree.attachedTo(terminal.name));
+    // To be the last to close a terminal can end its session, so one that nobody has had open stays closed.
+    const peek = (): Promise<QueueState | null> => backend.injector.peek(terminal);
+    const peeking = earlier.length > 0 ? peek() : attaching.then(({ length }) => (length > 0 ? peek() : null));
+    const guessed = detailsOf(earlier);
+    const inFront = async (): Promise<Program[] | null> => {
+      const group = await foregroundGroup(terminal, await attaching, peeking);
+      lastInFront.set(terminal, group ?? []);
+      const details = await (group && !isSameGroup(group, earlier) ? detailsOf(group) : guessed);
+      return group?.map((entry) => toProgram(entry, details)) ?? null;
+    };
+
+    const [{ gaps }, attached, queue, group] = await Promise.all([scanning, attaching, peeking, inFront(), guessed]);
+    const observed = { terminal, attached, queue, foreground: group && withoutBystanders(group, queue) };
+    const unseen = whatIsUnseen(observed, gaps);
+    return { ...observed, state: unseen === undefined ? stateOf(observed) : 'unknown', unseen };
+  };
+  return (await Promise.all([Promise.all(terminals.map(lookAt)), scanning]))[0];
 }
 
 export async function programsOf({ processes }: Backend, entries: ProcessEntry[]): Promise<Program[]> {
   const details = await processes.details(entries.map(({ pid }) => pid));
-  return entries.map((entry) => ({ ...entry, args: null, cwd: null, ...details.get(entry.pid) }));
+  return entries.map((entry) => toProgram(entry, details));
 }
 
 /** Adds what each foreground process waits for. */
@@ -98,40 +85,22 @@ async function foregroundGroup(
   return session.filter((entry) => entry.group === group).sort((a, b) => rank(a) - rank(b));
 }
 
-/** What a start-up file or a process substitution left running stays in the shell's own group, and gets no keys. */
-function withoutBystanders(group: Program[], queue: QueueState | null): Program[] {
-  const [shell, ...others] = group;
-  if (!shell || !queue || !isShellAtPrompt([shell], queue.modes) || !isShellEditing(shell, queue.modes)) return group;
-  const isAsking = isBlockageKnown(shell) && !shell.blockage?.inSideThread && awaitsInput(shell);
-  return isAsking && !others.some(({ blockage }) => blockage?.on === 'terminal') ? [shell] : group;
+/** Gives the details of a foreground group. Some systems run a program for that, so all terminals share one call. */
+function detailer({ processes }: Backend): (group: ProcessEntry[]) => Promise<Map<number, ProcessDetails>> {
+  const detailsOf = batched((groups: ProcessEntry[][]) => processes.details(groups.flat().map(({ pid }) => pid)));
+  return async (group) => {
+    const details = group.length > 0 ? await detailsOf(group) : new Map<number, ProcessDetails>();
+    // The modes alone do not tell whether a shell is at its prompt.
+    if (!group[0] || !isInteractiveShell(toProgram(group[0], details))) return details;
+    const programs = await Promise.all(group.map((entry) => withBlockage(toProgram(entry, details))));
+    return new Map(programs.map(({ pid, args, cwd, probe, blockage }) => [pid, { args, cwd, probe, blockage }]));
+  };
 }
 
-function stateOf({ attached, foreground, queue }: Observed): TerminalState {
-  if (attached.length === 0) return 'empty';
-  if (queue && isPasswordPrompt(queue.modes)) return 'password';
-  return isShellAtPrompt(foreground ?? [], queue?.modes ?? null) ? 'idle' : 'busy';
+function toProgram(entry: ProcessEntry, details: Map<number, ProcessDetails>): Program {
+  return { ...entry, args: null, cwd: null, ...details.get(entry.pid) };
 }
 
-/** Keys are pressed and waits are ended on the strength of `idle` and `empty`, so each needs evidence. */
-function whatIsUnseen(observed: Observed, gaps: Unreadable[]): string | undefined {
-  const { terminal, attached, foreground, queue } = observed;
-  // Other users' records are withheld under hidepid, and a shell of ours shows its own state all the same.
-  const gap = gaps.find(({ withheld }) => !withheld || attached.length === 0);
-  if (attached.length === 0) return gap?.problem;
-  if (queue && isPasswordPrompt(queue.modes)) return undefined;
-  if (!foreground) return 'this system does not say which program is in the foreground';
-  const [shell] = foreground;
-  if (!shell || !isShell(shell) || !isShellAtPrompt([shell], queue?.modes ?? null)) return undefined;
-
-  const name = printable(shell.command);
-  const isEditing = queue !== null && isShellEditing(shell, queue.modes);
-  const hiddenWait = `this system does not show what ${name} waits for`;
-  if (foreground.length > 1) return isEditing && !isBlockageKnown(shell) ? hiddenWait : undefined;
-  if (gap) return gap.problem;
-  if (!queue) return `${terminal.name} cannot be opened to read its modes`;
-  if (!shell.args) return `the arguments of ${name} cannot be read, so it may be running a script`;
-  if (isEditing || isBlockageKnown(shell)) return undefined;
-  // Where no wait is ever shown, a shell without a child at least cannot be in `wait`.
-  const hasChild = attached.some(({ parent, state }) => parent === shell.pid && state !== 'stopped');
-  return shell.blockage || hasChild ? hiddenWait : undefined;
+function isSameGroup(a: ProcessEntry[], b: ProcessEntry[]): boolean {
+  return a.length === b.length && a.every(({ pid, command }, at) => pid === b[at]?.pid && command === b[at].command);
 }
