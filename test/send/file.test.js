@@ -1,121 +1,47 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { becomes, contentOf, WAYS_IN } from '../support/programs.js';
+import { becomes, contentOf } from '../support/programs.js';
 import { bash, fails, onpts, succeedsQuietly } from '../support/run.js';
-import { privileged, scratchDirectory } from '../support/sandbox.js';
-import { Reader, SHELLS, Terminal } from '../support/terminal.js';
+import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
+import { Reader, Terminal } from '../support/terminal.js';
+import { untilEditing } from '../waiting/line-editors.js';
+import {
+  COMMON_WAYS_TO_SAVE,
+  crlf,
+  encoded,
+  keepsLettersIn,
+  keepsTabsIn,
+  OUTPUT,
+  runsScriptSaved,
+  saved,
+  SCRIPT,
+} from './file.suite.js';
 
-/** The pause leaves the terminal in line mode while later lines could be typed ahead. */
-const SCRIPT =
-  "echo a \\\n b >out\nsleep 0.2\n\techo 'c\td é €' >>out\ncat >>out <<END\n\tindented\nEND\necho last >>out\n";
-const OUTPUT = 'a b\nc\td é €\n\tindented\nlast\n';
+privileged('--file', [], () => {
+  for (const way of COMMON_WAYS_TO_SAVE) runsScriptSaved(way);
+  for (const name of ['bash', 'fish']) keepsTabsIn(name);
+  keepsLettersIn('bash');
 
-const encoded = (text, encoding) => execFileSync('iconv', ['-f', 'UTF-8', '-t', encoding], { input: text });
-const crlf = (text) => text.replaceAll('\n', '\r\n');
-
-/** Each gives the bytes, and any options that they need. */
-const WAYS_TO_SAVE = {
-  'with a byte-order mark': (text) => [`\ufeff${text}`],
-  'as two marked files put together': (text) => [`\ufeff${text.replace('sleep', '\ufeffsleep')}`],
-  'with CRLF': (text) => [crlf(text)],
-  'with CRLF converted twice': (text) => [crlf(crlf(text))],
-  'with CR': (text) => [text.replaceAll('\n', '\r')],
-  'with mixed line ends': (text) => [text.replace('\n', '\r\n')],
-  'with no final newline': (text) => [text.trimEnd()],
-  'with the Ctrl-Z of DOS': (text) => [`${crlf(text)}\x1a`],
-  'padded with NUL': (text) => [`${text}\0\0\0`],
-  ...Object.fromEntries(
-    ['UTF-16LE', 'UTF-16BE', 'UTF-32LE', 'UTF-32BE'].flatMap((encoding) => [
-      [`in ${encoding}`, (text) => [encoded(`\ufeff${crlf(text)}`, encoding)]],
-      [`in ${encoding} with no mark`, (text) => [encoded(text, encoding)]],
-    ]),
-  ),
-  ...Object.fromEntries(
-    ['windows-1252', 'ISO-8859-15', 'cp858', 'GB18030'].map((encoding) => [
-      `in ${encoding}`,
-      (text) => [encoded(text, encoding), '--encoding', encoding],
-    ]),
-  ),
-};
-
-function saved(bytes, directory = scratchDirectory()) {
-  writeFileSync(join(directory, 'script'), bytes);
-  return join(directory, 'script');
-}
-
-privileged('--file', [...Object.keys(SHELLS), 'gdb', 'nano', 'python3', 'sshd', 'sudo', 'tmux', 'vim'], () => {
-  for (const [way, save] of Object.entries(WAYS_TO_SAVE)) {
-    it(`runs a script that was saved ${way}`, async () => {
-      const cwd = scratchDirectory();
-      const [bytes, ...options] = save(SCRIPT);
-      const shell = await Terminal.shell('bash', { cwd });
-      await succeedsQuietly(onpts(['--wait', '--file', saved(bytes), ...options, shell.name]));
-      assert.equal(contentOf(join(cwd, 'out')), OUTPUT);
-    });
-  }
-
-  for (const name of Object.keys(SHELLS)) {
-    it(`completes nothing at a tab in ${name}`, async () => {
-      const cwd = scratchDirectory();
-      const shell = await Terminal.shell(name, { cwd });
-      const script = "echo 'a\tb' >out\nsleep 0.2\n\techo\t'c\t\td' >>out\necho '\t' >>out";
-      await succeedsQuietly(onpts(['--file', saved(script), shell.name]));
-      await becomes(join(cwd, 'out'), 'a\tb\nc\t\td\n\t\n');
-    });
-  }
-
-  for (const name of Object.keys(SHELLS)) {
-    it(`loses no letter in ${name} under the C locale`, async () => {
-      const cwd = scratchDirectory();
-      const shell = await Terminal.shell(name, { cwd, env: { LANG: 'C' } });
-      const type = () => onpts(['--file', saved("sleep 0.2\necho 'café €' >>out"), shell.name]);
-      if (name === 'zsh') {
-        const { stderr } = await fails(type(), 1, /is in the C locale/);
-        await succeedsQuietly(bash(/First run: (.*)/.exec(stderr)[1].replace('onpts', 'onpts --wait')));
-      }
-      await succeedsQuietly(type());
-      await becomes(join(cwd, 'out'), 'café €\n');
-    });
-  }
-
-  it("spells a tab for fish by where it stands in fish's syntax", async () => {
+  needing('irb').it('types no tab into irb, and names a way that works', async () => {
     const cwd = scratchDirectory();
-    const shell = await Terminal.shell('fish', { cwd });
-    const script = `# it's\ta comment\nfor word in a\\\tb "c\t$(echo\t'd\te')\tf" 'g\\'\n\th\\\ti#\tj'\n\techo "$word"\nend >out`;
-    await succeedsQuietly(onpts(['--file', saved(script), shell.name]));
-    await becomes(join(cwd, 'out'), execFileSync('fish', ['-Nc', script.replace('>out', '')]).toString());
+    const irb = await Terminal.running(['irb', '-f'], { cwd });
+    await untilEditing(irb, 'irb(main)');
+    const file = saved('if true\n\tFile.write("out", "ran")\nend\n');
+    const { stderr } = await fails(onpts(['--file', file, irb.name]), 1, /has a line editor of its own/);
+    assert.ok(!irb.screen.includes('true'));
+    await succeedsQuietly(bash(/expand .*/.exec(stderr)[0].replace('FILE', file)));
+    await becomes(join(cwd, 'out'), 'ran');
   });
 
-  for (const [way, open] of Object.entries(WAYS_IN)) {
-    it(`gives the same result ${way}`, async () => {
-      const cwd = scratchDirectory();
-      const [{ name }, reach] = await open(cwd);
-      await succeedsQuietly(reach(['--wait', '--file', saved(encoded(crlf(SCRIPT), 'UTF-16')), name]));
-      assert.equal(contentOf(join(cwd, 'out')), OUTPUT);
-    });
-  }
-
-  it('gives each reader in turn its tabs: the shell, a read, cat and Python', async () => {
+  needing('python3').it('gives each reader in turn its tabs: the shell, a read, cat and Python', async () => {
     const cwd = scratchDirectory();
     const shell = await Terminal.shell('bash', { cwd });
     const script = `read -r line\na\tb\necho "$line\t" >out\nhead -n1 >>out\nc\td
 python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
     await succeedsQuietly(onpts(['--file', saved(script), shell.name]));
     await becomes(join(cwd, 'out'), 'a\tb\t\nc\td\ne\tf');
-  });
-
-  it("keeps tabs in gdb's commands, and gives nano neither Ctrl-V nor Ctrl-J", async () => {
-    const cwd = scratchDirectory();
-    const gdb = await Terminal.running(['gdb', '-q', '-nx'], { cwd });
-    await succeedsQuietly(onpts(['--when', 'cmd:gdb', '--file', saved('shell echo "a\tb" >out'), gdb.name]));
-    await becomes(join(cwd, 'out'), 'a\tb\n');
-
-    const nano = await Terminal.running(['nano', '--ignorercfiles', '--nonewlines', 'text'], { cwd });
-    await succeedsQuietly(onpts(['--when', 'cmd:nano', '--file', saved('a\tb'), nano.name]));
-    await succeedsQuietly(onpts(['keys', nano.name, 'C-s']));
-    await becomes(join(cwd, 'text'), 'a\tb\n');
   });
 
   it('gives other programs the bare text, after TEXT, and leaves standard input alone', async () => {
@@ -167,14 +93,6 @@ python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
     await fails(onpts(['--dry-run', '--file', saved('echo\ttyped'), shell.name]), 0, /^$/);
     await fails(onpts(['--timeout', '0.3', '--file', saved('echo\ttyped'), shell.name]), 1, /ask for the next line/);
     await shell.assertNeverShows('typed');
-  });
-
-  it("runs a Python block with no final line feed by the manual's recipe", async () => {
-    const cwd = scratchDirectory();
-    const python = await Terminal.running(['python3'], { cwd });
-    const block = saved('for n in 1, 2:\n\tprint(n, file=open("out", "a"))');
-    await succeedsQuietly(onpts(['--when', 'cmd:python3', '--wait', '--enter', '--file', block, python.name]));
-    assert.equal(contentOf(join(cwd, 'out')), '1\n2\n');
   });
 
   it('pastes a file into bash, which runs it at Enter', async () => {

@@ -3,14 +3,14 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { arbitraryBytes, MiB } from '../support/payload.js';
 import { fails, json, onpts, succeeds, succeedsQuietly } from '../support/run.js';
-import { privileged, scratchDirectory } from '../support/sandbox.js';
+import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 const matches = async (target, options) =>
   (await json(onpts(['--dry-run', '--json', '--each', target, 'x'], options))).results.map(({ name }) => name);
 
-privileged('targets', ['vim'], () => {
+privileged('targets', [], () => {
   it('types into each terminal of a list once, and gives each all of standard input', async () => {
     const [a, b, other] = [await Reader.start(), await Reader.start({ slow: true }), await Reader.start()];
     const input = arbitraryBytes(1.25 * MiB);
@@ -35,7 +35,7 @@ privileged('targets', ['vim'], () => {
     await stuck.assertReceived(`${'x'.repeat(4095)}text\n`);
   });
 
-  it('closes the right one of two vims by file, and will not guess by command', async () => {
+  needing('vim').it('closes the right one of two vims by file, and will not guess by command', async () => {
     const cwd = scratchDirectory();
     const shells = [await Terminal.shell('bash', { cwd }), await Terminal.shell('bash', { cwd })];
     for (const [index, file] of ['other.txt', 'notes.txt'].entries()) {
@@ -76,7 +76,7 @@ privileged('targets', ['vim'], () => {
   });
 });
 
-privileged('guards', ['vim'], () => {
+privileged('guards', [], () => {
   it('skips and names a password prompt, unless it is named alone or forced', async () => {
     const [prompt, reader] = [await Terminal.shell(), await Reader.start()];
     prompt.press('read -sp "pass"word: a; echo "got $a"; read -sp "ag"ain: a; echo "got $a"\n');
@@ -89,7 +89,7 @@ privileged('guards', ['vim'], () => {
     await prompt.shows('got forced');
   });
 
-  it('types with --expect only while that program is in front', async () => {
+  needing('vim').it('types with --expect only while that program is in front', async () => {
     const shell = await Terminal.shell();
     await shell.launch('vim');
     await shell.shows('~');

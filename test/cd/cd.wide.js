@@ -1,0 +1,7 @@
+import { privileged } from '../support/sandbox.js';
+import { SHELLS } from '../support/terminal.js';
+import { movesShell } from './suite.js';
+
+privileged('cd', [], () => {
+  for (const name of Object.keys(SHELLS).slice(1)) movesShell(name);
+});

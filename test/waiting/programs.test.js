@@ -1,0 +1,39 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { fails, onpts, run, succeeds } from '../support/run.js';
+import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
+import { Terminal } from '../support/terminal.js';
+import { until } from '../support/until.js';
+import { untilEditing } from './line-editors.js';
+import { knowsShell, waitsForProgram } from './programs.js';
+
+privileged('--wait and --when in programs with a socket or an event loop', [], () => {
+  waitsForProgram('IPython');
+  knowsShell('nushell');
+
+  needing('redis-server', 'redis-cli').it("waits for the server's answer in redis-cli", async () => {
+    const socket = join(scratchDirectory(), 'socket');
+    run(['redis-server', '--port', '0', '--unixsocket', socket, '--save', '']);
+    await until(() => existsSync(socket));
+    const client = await Terminal.running(['redis-cli', '-s', socket]);
+    await untilEditing(client, 'socket> ');
+    const waiting = onpts(['--wait', '--enter', client.name, 'blpop jobs 0']);
+    await until(() => waiting.output.stderr.includes('Waiting for the command'));
+    await succeeds(run(['redis-cli', '-s', socket, 'rpush', 'jobs', 'one']));
+    await succeeds(waiting);
+    await client.shows('"one"');
+  });
+
+  it('takes an event loop that passes keys to a socket for a relay, whatever its name', async () => {
+    const socket = join(scratchDirectory(), 'socket');
+    const server = run(['node', '-e', `net.createServer((far) => far.write('connected')).listen('${socket}')`]);
+    await until(
+      () => existsSync(socket),
+      () => server.output.stderr,
+    );
+    const pass = `process.stdin.setRawMode(true).pipe(net.connect('${socket}')).pipe(process.stdout)`;
+    const relay = await Terminal.running(['node', '-e', pass]);
+    await relay.shows('connected');
+    await fails(onpts(['--wait', relay.name, 'sleep 2']), 4, /node may pass it on/);
+  });
+});
