@@ -44,6 +44,14 @@ privileged('cd', [], () => {
     await shell.shows('in /usr: 0');
   });
 
+  it('says so if the shell may not enter the directory', async () => {
+    const closed = join(scratchDirectory(), 'closed');
+    mkdirSync(closed, 0o700);
+    const shell = await Terminal.shell('bash', { user: 'alice', cwd: '/usr' });
+    await fails(onpts(['cd', shell.number, closed]), 3, /read the command and stayed in "\/usr"/);
+    await shell.shows('Permission denied');
+  });
+
   it('types nothing for a directory that is none', async () => {
     const cwd = scratchDirectory();
     writeFileSync(join(cwd, 'file'), '');

@@ -90,11 +90,7 @@ export function knowsShell(title) {
     await succeedsQuietly(onpts(['--wait', 'idle', slow('third')]));
     assert.ok(existsSync(join(cwd, 'third')));
 
-    await fails(
-      onpts(['cd', terminal.name, '/usr/share']),
-      1,
-      new RegExp(`does not know.*${name}|${name}.*does not know`),
-    );
+    await fails(onpts(['cd', terminal.name, '/usr/share']), 1, new RegExp(`does not know that shell.*${name}`));
     await succeedsQuietly(onpts([terminal.name, 'cat']));
     await until(() => processes().some(({ command }) => command === 'cat'));
     await fails(onpts(['idle', 'touch fourth']), 1, /No other terminal matches idle/);

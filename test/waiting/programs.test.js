@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fails, onpts, run, succeeds } from '../support/run.js';
@@ -17,11 +18,9 @@ privileged('--wait and --when in programs with a socket or an event loop', [], (
     await until(() => existsSync(socket));
     const client = await Terminal.running(['redis-cli', '-s', socket]);
     await untilEditing(client, 'socket> ');
-    const waiting = onpts(['--wait', '--enter', client.name, 'blpop jobs 0']);
-    await until(() => waiting.output.stderr.includes('Waiting for the command'));
-    await succeeds(run(['redis-cli', '-s', socket, 'rpush', 'jobs', 'one']));
-    await succeeds(waiting);
-    await client.shows('"one"');
+    await succeedsQuietly(onpts(['--wait', '--enter', client.name, 'blpop jobs 1']));
+    const info = await succeeds(run(['redis-cli', '-s', socket, 'info', 'everything']));
+    assert.match(info, /blocked_clients:0[^]*cmdstat_blpop:calls=1/);
   });
 
   it('takes an event loop that passes keys to a socket for a relay, whatever its name', async () => {

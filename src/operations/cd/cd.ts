@@ -1,17 +1,22 @@
 import { posix } from 'node:path';
 import { assertLinesFit } from '../../core/delivery/pacing.ts';
-import { unsupportedError, usageError } from '../../core/errors.ts';
+import { OnptsError, usageError } from '../../core/errors.ts';
 import { isDirectory, type Host } from '../../core/host.ts';
-import { shellFamily } from '../../core/programs.ts';
 import { quoted } from '../../core/text.ts';
 import { attempt, realPath } from '../../hosts/native/files.ts';
-import { clearLine } from '../shared/clear.ts';
+import { typeCommand } from '../shared/draft.ts';
 import type { Reach } from '../shared/fleet.ts';
-import { notAtPromptError } from '../shared/guards.ts';
 import type { TypingOptions } from '../shared/options.ts';
 import type { Plan } from '../shared/plan.ts';
 import { quotePath } from '../shared/quoting.ts';
+import { shellAtPrompt } from '../shared/shell.ts';
 import { typeInto, type Typed } from '../shared/type-into-targets.ts';
+
+/** Two absolute paths: as the caller spells it, and without symbolic links. */
+interface Directory {
+  spelled: string;
+  real: string;
+}
 
 export async function cd(
   target: string | number,
@@ -20,7 +25,7 @@ export async function cd(
 ): Promise<Typed> {
   const wanted: unknown = directory ?? here();
   if (typeof wanted !== 'string') throw usageError('The directory must be a string.');
-  return typeInto(target, async ({ host }) => cdPlan(await absolutePath(host, wanted)), options);
+  return typeInto(target, async ({ host }) => cdPlan(await findDirectory(host, wanted)), options);
 }
 
 /** The working directory as the caller's shell spells it, through symbolic links. */
@@ -31,7 +36,7 @@ function here(): string {
   return spelled.startsWith('/') && attempt(() => realPath(spelled)).value === real ? spelled : real;
 }
 
-async function absolutePath(host: Host, directory: string): Promise<string> {
+async function findDirectory(host: Host, directory: string): Promise<Directory> {
   const spelled =
     directory.startsWith('/') || host.name !== null ? posix.resolve('/', directory) : posix.resolve(here(), directory);
   const [real, [status], viaSpelling] = await Promise.all([
@@ -41,22 +46,28 @@ async function absolutePath(host: Host, directory: string): Promise<string> {
   ]);
   if (real.errno !== undefined) throw usageError(`Cannot find the directory ${quoted(directory)} (${real.errno}).`);
   if (!status?.value || !isDirectory(status.value)) throw usageError(`${quoted(directory)} is not a directory.`);
-  return viaSpelling.value === real.value ? spelled : real.value;
+  return { spelled: viaSpelling.value === real.value ? spelled : real.value, real: real.value };
 }
 
-/** `directory` is absolute. */
-function cdPlan(directory: string): Plan {
+function cdPlan({ spelled, real }: Directory): Plan {
   return async function* (context) {
-    const activity = await context.activity();
-    const shell = activity.foreground?.[0];
-    if (!shell || activity.state !== 'idle') throw notAtPromptError(activity);
-    const family = shellFamily(shell);
-    if (!family) throw unsupportedError(`cd does not know ${shell.command}, the shell on ${context.terminalName}.`);
+    const { backend, terminalName } = context;
+    const shell = await shellAtPrompt(context);
+    const { pid, cwd: before } = shell.program;
+    const text = `cd ${quotePath(spelled, shell.family)}`;
+    // This is the longest form in which the command is typed.
+    assertLinesFit(terminalName, Buffer.from(` if :; then ${text}; fi\n`), context.state);
 
-    // Shells that can keep a command out of their history do so for a leading space.
-    const command = Buffer.from(` cd ${quotePath(directory, family)}\n`);
-    assertLinesFit(context.terminalName, command, context.state);
-    yield* clearLine(context);
-    yield command;
+    // A shell in a chroot, or with a `cd` of its own, may have another name for the place. Some systems show none.
+    const hasStarted = async (): Promise<boolean> => {
+      if (before === null) return true;
+      const cwd = (await backend.processes.details([pid])).get(pid)?.cwd ?? null;
+      return cwd !== null && (cwd === real || cwd !== before);
+    };
+    if (yield* typeCommand(context, shell, { text, hasStarted })) return;
+    throw new OnptsError(
+      'RUN_FAILED',
+      `The shell on ${terminalName} read the command and stayed in ${quoted(before ?? '')}. Its terminal shows why.`,
+    );
   };
 }

@@ -24,7 +24,7 @@ const EVENT_LOOP_PAUSE_MS = 15;
 /** A prompt may wait for the emulator's answer to a query, and a failed look may be a passing thing. */
 const FAILURE_PAUSE_MS = 100;
 /** A shell that is deeper in its stack by more than this has changed its editor or its image. */
-const LARGEST_NESTING = 32768n;
+const LARGEST_NESTING = 8192n;
 
 const FINISHED = Symbol('finished');
 /** That, or why the end cannot be seen. Undefined while the command runs. */
