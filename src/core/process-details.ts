@@ -19,6 +19,8 @@ export interface Probe {
   blockage(): Promise<Blockage | null>;
   /** What it has open that could carry keys on from the terminal at `terminalPath`. */
   outlets(terminalPath: string): Promise<Outlet[] | null>;
+  /** True if it is seen to wait for several files, none of which is that terminal. */
+  ignoresTerminal(terminalPath: string): Promise<boolean>;
   /** How much it has read so far, from all files, without its children. */
   bytesRead(): Promise<number | null>;
   /** Where its terminal is, if that is a pty of a container. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { fails, onpts, run, succeeds } from '../support/run.js';
+import { fails, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';

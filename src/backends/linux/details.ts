@@ -4,7 +4,7 @@ import { decodeBytes } from '../../core/text.ts';
 import { recordPaths } from '../shared/procfs.ts';
 import { SLAVE_MAJOR } from './abi.ts';
 import { blockageOf, readText } from './blockage.ts';
-import { outletsOf } from './outlets.ts';
+import { ignoresTerminal, outletsOf } from './outlets.ts';
 import { parseStat } from './records.ts';
 import { yamaScope } from './yama.ts';
 
@@ -33,6 +33,7 @@ function probeOf(host: Host, pid: number): Probe {
     terminalType: async () => /(?:^|\0)TERM=([^\0]*)/.exec((await read('environ')) ?? '')?.[1] ?? null,
     blockage: () => blockageOf(host, pid),
     outlets: (terminalPath) => outletsOf(host, pid, terminalPath),
+    ignoresTerminal: (terminalPath) => ignoresTerminal(host, pid, terminalPath),
     async bytesRead() {
       const count = /^rchar: (\d+)/.exec((await read(`task/${pid}/io`)) ?? '')?.[1];
       return count === undefined ? null : Number(count);

@@ -58,15 +58,16 @@ export async function nextReader(activity: Activity, isFirstLine: boolean): Prom
   if (await relayIn(activity)) return 'relay';
   // Unlike a program that takes every key itself, a line editor such as readline leaves the signal keys on.
   const editsLine = isLineEditing(queue.modes) && queue.modes.signals.length > 0;
-  if (!hasLineEditor && keyboards.some(({ terminfo }) => terminfo)) {
-    if (!isFirstLine && isBusy) return undefined;
-    // irb's editor is written in Ruby, and loads curses only to look up its keys.
-    return editsLine && (await Promise.all(readers.map(isInterpreted))).includes(true) ? 'own-editor' : 'full-screen';
-  }
+  if (editsLine && !hasLineEditor && (await Promise.all(readers.map(hasOwnEditor))).includes(true))
+    return isBusy ? undefined : 'own-editor';
+  if (!hasLineEditor && keyboards.some(({ terminfo }) => terminfo))
+    return isFirstLine || !isBusy ? 'full-screen' : undefined;
   if (editsLine) return isBusy ? undefined : 'editor';
   return isFirstLine || !isBusy ? withoutEditor : undefined;
 }
 
-async function isInterpreted({ probe }: Program): Promise<boolean> {
-  return interpreterIn(baseName((await probe?.executable()) ?? '')) !== undefined;
+/** An interpreter without readline has an editor written in its language, as irb has. Only Python's all know Ctrl-V. */
+async function hasOwnEditor({ probe }: Program): Promise<boolean> {
+  const interpreter = interpreterIn(baseName((await probe?.executable()) ?? ''));
+  return interpreter !== undefined && interpreter !== 'python';
 }

@@ -1,4 +1,4 @@
-import type { Backend } from '../../../core/backend.ts';
+import type { Backend, Modes } from '../../../core/backend.ts';
 import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import { OnptsError } from '../../../core/errors.ts';
 import type { Host } from '../../../core/host.ts';
@@ -15,7 +15,7 @@ import { examine, programsOf, type Activity } from '../../../core/survey.ts';
 import { foregroundUnknownError } from '../../../core/targets/target.ts';
 import { printable } from '../../../core/text.ts';
 import { Poller } from './poller.ts';
-import { relayIn } from './relay.ts';
+import { isAwaitingAnswer, relayIn } from './relay.ts';
 import { syntaxOf, type Syntax } from './syntax.ts';
 
 const AGREEING_LOOKS = 3;
@@ -42,10 +42,10 @@ export class CommandWatch {
   /** How much each shell had read before. */
   readonly #readBefore: Map<number, number | null | undefined>;
   readonly #seenInFront = new Set<number>();
+  /** The program that was waiting for input before. */
+  readonly #asked: Program | undefined;
   /** The text lay unread behind a program that was busy. */
   #wasQueued: boolean;
-  /** How a program in line mode waited while it left the text unread. That is no wait for the terminal. */
-  #waitForServer: { wait: string; looks: number } | undefined;
   #wasWorking = false;
   #outputStayedStopped: boolean;
   readonly #typed: Buffer[] = [];
@@ -55,12 +55,18 @@ export class CommandWatch {
   #hasReadline: boolean | undefined;
   #syntax: Promise<Syntax> | undefined;
 
-  private constructor(host: Host, before: Activity, readBefore: Map<number, number | null | undefined>) {
+  private constructor(
+    host: Host,
+    before: Activity,
+    asked: Program | undefined,
+    readBefore: Map<number, number | null | undefined>,
+  ) {
     this.#host = host;
     this.#before = before;
     this.#reader = before.foreground?.[0];
     this.#readBefore = readBefore;
-    this.#wasQueued = !before.foreground?.some(awaitsInput);
+    this.#asked = asked;
+    this.#wasQueued = !asked;
     this.#outputStayedStopped = before.queue?.outputStopped === true;
   }
 
@@ -68,7 +74,9 @@ export class CommandWatch {
     if (!before.foreground) throw foregroundUnknownError(before.terminal.name);
     const shells = before.state === 'idle' ? [] : await programsOf(backend, before.attached.filter(isShell));
     const counts = await Promise.all(shells.map(async ({ pid, probe }) => [pid, await probe?.bytesRead()] as const));
-    return new CommandWatch(backend.host, await examine(before), new Map(counts));
+    const examined = await examine(before);
+    const asked = (await isAwaitingAnswer(examined)) ? undefined : examined.foreground?.find(awaitsInput);
+    return new CommandWatch(backend.host, examined, asked, new Map(counts));
   }
 
   record(bytes: Uint8Array): void {
@@ -118,7 +126,6 @@ export class CommandWatch {
     const isReaders = front.pid === this.#reader?.pid;
     this.#wasQueued ||= hasUnread && isReaders && !isRunning;
     this.#wasWorking = !isReaders || (!isRunning && (hasUnread || !foreground.some(awaitsInput)));
-    if (hasUnread && isReaders && !isRunning) this.#noteUnread(waitOf(current));
     this.#outputStayedStopped &&= current.queue?.outputStopped === true;
 
     if (this.#outputStayedStopped)
@@ -128,12 +135,6 @@ export class CommandWatch {
     if (current.state === 'unknown') return current.unseen;
     if (current.state === 'idle') return this.#judgePrompt(current, front);
     return isReaders ? this.#judgeProgram(current, front) : undefined;
-  }
-
-  /** The parts of one look may straddle the moment at which the text is read, so it takes two. */
-  #noteUnread(wait: string | undefined): void {
-    const looks = this.#waitForServer?.wait === wait ? (this.#waitForServer?.looks ?? 0) : 0;
-    if (wait !== undefined) this.#waitForServer = { wait, looks: looks + 1 };
   }
 
   async #judgePrompt({ attached }: Activity, shell: Program): Promise<Finding> {
@@ -160,7 +161,7 @@ export class CommandWatch {
   async #judgeProgram(current: Activity, front: Program): Promise<Finding> {
     const [earlier, foreground] = [this.#before.foreground ?? [], current.foreground ?? []];
     const [modesBefore, modes] = [this.#before.queue?.modes, current.queue?.modes];
-    const asked = earlier.find(awaitsInput);
+    const asked = this.#asked;
     if (isInteractiveShell(front) && (this.#before.state === 'idle' || !asked)) return undefined;
     // Programs without job control run children in their own group.
     if (!foreground.every(({ pid }) => earlier.some((program) => program.pid === pid))) return undefined;
@@ -174,16 +175,19 @@ export class CommandWatch {
     if (asked && modesBefore && (hasOtherModes || hasOtherEcho)) return undefined;
     if (earlier.some(({ blockage }) => blockage?.on === 'terminal') && asking.blockage?.on !== 'terminal')
       return undefined;
-    if (this.#waitForServer && this.#waitForServer.looks > 1 && this.#waitForServer.wait === waitOf(current))
-      return undefined;
+    if (await isAwaitingAnswer(current)) return undefined;
+    return this.#judgeWait(current, asking, modes);
+  }
 
+  /** The program waits as it does for input. That ends the command, unless the work may go on elsewhere. */
+  async #judgeWait(current: Activity, asking: Program, modes: Modes): Promise<Finding> {
     const relay = await relayIn(current);
     if (relay)
       return `${relay.command} may pass it on, and onpts cannot see through a relay. In a tmux pane, --until PATTERN can`;
     if (asking.blockage?.inSideThread) return `${asking.command} reads in one thread and may work in another`;
     const isEditing = isLineEditing(modes) && modes.signals.length > 0;
     if (!isBlockageKnown(asking) && !isEditing) return `this system does not show what ${asking.command} waits for`;
-    if (!modesBefore && modes.lineMode && asking.blockage?.on !== 'terminal')
+    if (!this.#before.queue && modes.lineMode && asking.blockage?.on !== 'terminal')
       return `the modes that ${asking.command} has at its prompt could not be read`;
     this.#hasReadline ??= (await keyboardOf(asking)).lineEditor;
     return this.#endsLine && this.#hasReadline ? this.#judgeDepth(asking) : FINISHED;
@@ -209,11 +213,4 @@ export class CommandWatch {
     if (this.#bytesTyped > LONGEST_COMMAND) return 'unknown';
     return (this.#syntax ??= syntaxOf(this.#host, reader, Buffer.concat(this.#typed)));
   }
-}
-
-/** Tells one wait for events in line mode from another. */
-function waitOf({ foreground, queue }: Activity): string | undefined {
-  const blockage = foreground?.[0]?.blockage;
-  if (!queue?.modes.lineMode || blockage?.on !== 'events') return undefined;
-  return `${blockage.place?.code}:${blockage.place?.stack}`;
 }

@@ -1,3 +1,4 @@
+import { keyboardOf } from '../../../core/keyboard.ts';
 import { isLineEditing, type Program } from '../../../core/programs.ts';
 import type { Activity } from '../../../core/survey.ts';
 
@@ -18,4 +19,13 @@ export async function relayIn({ foreground, queue, terminal }: Activity): Promis
     if (!outlets || outlets.includes('terminal') || (outlets.includes('socket') && !keepsSignals)) return program;
   }
   return undefined;
+}
+
+/** Whether the program in front has left its line editor, and waits for a server or a timer instead of the keyboard. */
+export async function isAwaitingAnswer(activity: Activity): Promise<boolean> {
+  const { foreground, queue, terminal } = activity;
+  const front = foreground?.[0];
+  if (!queue?.modes.lineMode || front?.blockage?.on !== 'events' || !front.blockage.isPolling) return false;
+  if (await front.probe?.ignoresTerminal(terminal.path)) return true;
+  return (await keyboardOf(front)).lineEditor && (await relayIn(activity)) === front;
 }
