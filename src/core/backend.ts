@@ -17,7 +17,7 @@ export interface Backend extends TypingBackend {
   readonly processes: Processes;
   readonly system: SystemTraits;
   /** A way to write to the terminal's master, which one of `holders` has open. Throws UNSUPPORTED where there is none. */
-  readonly masterWriter?: (terminal: Terminal, holders: () => Promise<number[]>) => Promise<Writer>;
+  readonly masterWriter?: (terminal: Terminal, holders: () => Promise<number[]>) => Promise<MasterWriter>;
   /** Null if the terminal cannot be opened. */
   windowSize?(terminal: Terminal): Promise<{ rows: number; columns: number } | null>;
   /** A path that runs the same program as the process, and the paths of the sockets at which it listens. */
@@ -163,6 +163,11 @@ export interface Lock {
 
 /** Types without pacing. Fewer bytes and no error means "try the rest later". */
 export type Writer = (bytes: Uint8Array) => Promise<{ typed: number; error?: OnptsError }>;
+
+export type MasterWriter = Writer & {
+  /** Does ahead what would otherwise come between the verdict and the write. */
+  prepare?(): Promise<void>;
+};
 
 export interface OpenTerminal {
   /** Throws HANGUP once the terminal is gone. */

@@ -7,6 +7,7 @@ import { localHost } from '../../src/hosts/local.ts';
 import { launcherText } from '../../src/setup/launcher.ts';
 import { afterTest } from '../support/cleanup.js';
 import { tmux } from '../support/emulators.js';
+import { grantForSuite } from '../support/installation.js';
 import { bash, fails, grant, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { needing, privileged, PROJECT, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
@@ -43,7 +44,7 @@ async function opening(name) {
 }
 
 privileged('the audit record', ['sudo', 'perl'], () => {
-  beforeEach(() => grant('alice'));
+  grantForSuite('alice');
 
   it("tells of sends and refusals, and the text reaches neither sudo's log nor ours", async () => {
     const logs = scratchDirectory();

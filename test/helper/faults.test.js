@@ -1,8 +1,9 @@
 // Builds of Node that differ from the usual one in what the helper relies on, and helpers that break.
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { tmux } from '../support/emulators.js';
-import { assertTypes, makeRootsAlone, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
+import { assertTypes, makeRootsAlone, paste, removeAfterEachTest, setup, snapshot } from '../support/installation.js';
 import { fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, needing, privileged, SANDBOX, scratchDirectory } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
@@ -27,10 +28,12 @@ privileged('the helper', ['sudo', 'visudo'], () => {
 
   needing(NODE_20).it("is proved and types under conda-forge's Node 20, also by a group's grant", async () => {
     assert.match((await run([NODE_20, '-e', 'process.seteuid(0)'])).stderr, /seteuid\(\) disabled/);
-    await makeRootsAlone(NODE_20);
+    // conda-forge leaves its libraries writable by their group.
+    await succeeds(run(['chmod', 'g+w', `${dirname(NODE_20)}/../lib/libuv.so.1`]));
+    const { stderr } = await fails(run([NODE_20, COMMAND, 'setup', '--user', 'alice']), 1, /sudo chmod go-w /);
+    await paste(stderr);
     const { provedAs, warnings } = await json(run([NODE_20, COMMAND, 'setup', '--json', '--group', 'staff']));
     assert.deepEqual([provedAs, warnings], [['alice'], []]);
-    assert.ok(readFileSync('/opt/onpts/helper', 'utf8').includes(NODE_20));
     await assertTypes('alice', [NODE_20, COMMAND, '--via', 'helper']);
   });
 

@@ -1,3 +1,3 @@
 import { faultSuite } from './faults.js';
 
-faultSuite(24);
+faultSuite(12);

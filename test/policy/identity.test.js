@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { localAgentHost } from '../../src/hosts/agent/local-agent.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { send } from '../../src/operations/send/send.ts';
+import { grantForSuite } from '../support/installation.js';
 import { failure } from '../support/outcome.js';
 import { bash, fails, grant, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
@@ -21,7 +22,7 @@ const SENDERS = [
 privileged("a terminal's identity", ['sudo', 'mesg', 'perl'], () => {
   for (const [title, command, user] of SENDERS) {
     describe(`by ${title}`, () => {
-      beforeEach(() => user !== 'root' && grant(user));
+      if (user !== 'root') grantForSuite(user);
       const onpts = (...args) => run([...command, ...args], { user });
 
       async function waitingFor(shell) {

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { send } from '../../src/operations/send/send.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { afterTest } from '../support/cleanup.js';
+import { grantForSuite } from '../support/installation.js';
 import { fails, grant, json, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { as, compiled, environmentOf, privileged, SANDBOX } from '../support/sandbox.js';
 import { kill, processes, Reader, Terminal } from '../support/terminal.js';
@@ -52,7 +53,7 @@ async function assertBlindSpot(terminal, pid, before = []) {
 }
 
 privileged('a holder whose terminal is not evident', ['sudo', 'cc', 'mesg'], () => {
-  beforeEach(() => grant('alice'));
+  grantForSuite('alice');
 
   it('counts if root kept /dev/tty from an earlier session, just before hers and despite "mesg n"', async () => {
     const other = await Reader.start({ user: 'alice' });

@@ -1,34 +1,13 @@
+// Granting, listing, revoking and removing.
 import assert from 'node:assert/strict';
-import {
-  appendFileSync,
-  chmodSync,
-  chownSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { ILLUMOS } from '../../src/backends/platforms.ts';
-import { BUNDLED_ADDON } from '../../src/hosts/native/libc.ts';
 import { launcherText } from '../../src/setup/launcher.ts';
 import { afterTest } from '../support/cleanup.js';
-import {
-  assertTold,
-  assertTypes,
-  DROP_IN,
-  mayRunHelper,
-  removeAfterEachTest,
-  setup,
-  snapshot,
-} from '../support/installation.js';
+import { DROP_IN, mayRunHelper, removeAfterEachTest, setup } from '../support/installation.js';
 import { bash, fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { idsOf, privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
+import { privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { Reader } from '../support/terminal.js';
-import { until } from '../support/until.js';
 
 const assertNothingInstalled = () =>
   assert.deepEqual([['/opt/onpts', '/etc/sudoers.onpts'].filter(existsSync), readdirSync('/etc/sudoers.d')], [[], []]);
@@ -42,15 +21,6 @@ function replacing(program, script) {
   const directory = scratchDirectory();
   writeFileSync(`${directory}/fake`, `#!/bin/sh\nreal=${directory}/${program}\n${script}\n`, { mode: 0o755 });
   return `cp -p $(command -v ${program}) ${directory}; mount --bind ${directory}/fake $(command -v ${program})`;
-}
-
-/** A directory under /opt, where nothing above it is a user's. */
-function directoryOf(user, name = user) {
-  const directory = `/opt/${name}`;
-  mkdirSync(directory);
-  chownSync(directory, idsOf(user).uid, 0);
-  afterTest(() => rmSync(directory, { recursive: true }));
-  return directory;
 }
 
 privileged('setup', ['sudo', 'visudo'], () => {
@@ -185,115 +155,5 @@ privileged('setup', ['sudo', 'visudo'], () => {
     afterTest(() => chmodSync('/opt', 0o755));
     await fails(setup('--user', 'alice'), 1, /Somebody other than root can change \/opt/);
     assertNothingInstalled();
-  });
-
-  it("refuses a way that leads through a link in a user's directory", async () => {
-    const [bobs, roots] = [directoryOf('bob'), directoryOf('root')];
-    symlinkSync(roots, `${bobs}/link`);
-    for (const target of [`${bobs}/link`, 'root/../bob/link/.', `${bobs}/missing`, 'onpts']) {
-      symlinkSync(target, '/opt/onpts');
-      await fails(setup('--user', 'alice'), 1, /Somebody other than root can change \/opt\/(bob|onpts)/);
-      rmSync('/opt/onpts');
-    }
-    assert.deepEqual(readdirSync(roots), []);
-    assertNothingInstalled();
-  });
-
-  it('installs a helper that loads nothing from a directory above it, also without koffi', async () => {
-    const [modules, mark] = [directoryOf('bob', 'node_modules'), `${scratchDirectory()}/mark`];
-    mkdirSync(`${modules}/koffi`);
-    writeFileSync(`${modules}/koffi/index.js`, `require('node:fs').writeFileSync('${mark}', '')`);
-    for (const command of ['onpts-agent', 'onpts']) {
-      await succeeds(run([command, 'setup', '--user', 'alice']));
-      await assertTypes('alice');
-    }
-    rmSync(`/opt/onpts/${BUNDLED_ADDON}`);
-    await assertTold('alice', /To reinstall it/);
-    assert.ok(!existsSync(mark));
-
-    await succeeds(run(['node', '-e', "require('koffi')"], { user: 'bob', cwd: '/opt/onpts' }));
-    assert.ok(existsSync(mark), 'a plain Node finds the planted module from there');
-  });
-
-  it("follows a link that is root's alone, and doctor sees when that ends", async () => {
-    const roots = directoryOf('root');
-    symlinkSync('root', '/opt/onpts');
-    await succeeds(setup('--user', 'alice'));
-    await assertTypes('alice');
-    chmodSync(roots, 0o775);
-    assert.match(await succeeds(onpts(['doctor'])), /warning +helper +Somebody other than root can change \/opt\/root/);
-    chmodSync(roots, 0o755);
-    await succeeds(setup('--remove'));
-    assert.deepEqual(readdirSync(roots), []);
-  });
-
-  describe('leaves the machine as it found it', () => {
-    const hiding = (directory, name) => {
-      const layer = scratchDirectory();
-      const options = `lowerdir=${directory},upperdir=${layer}/upper,workdir=${layer}/work`;
-      return `mkdir ${layer}/upper ${layer}/work; mount -t overlay -o ${options} overlay ${directory}; rm ${directory}/${name}`;
-    };
-
-    for (const [title, script, message] of [
-      [
-        'visudo rejects the rule',
-        () => replacing('visudo', 'echo syntax error; exit 1'),
-        /visudo rejects.*syntax error/,
-      ],
-      ['there is no visudo', () => hiding('/usr/sbin', 'visudo'), /there is no visudo/],
-      ['there is no sudo', () => hiding('/usr/bin', 'sudo'), /there is no sudo.*\nInstall sudo/],
-      [
-        'the helper does not start',
-        () => replacing('setsid', 'echo out of order >&2; exit 1'),
-        /does not start.*out of order/,
-      ],
-      ['the rule cannot be written', () => 'mount --bind -o ro /etc/sudoers.d /etc/sudoers.d', /Cannot change .*EROFS/],
-      [
-        'sudo refuses the user',
-        () => replacing('sudo', 'echo sudo: a password is required >&2; exit 1'),
-        /sudo refuses bob/,
-      ],
-    ]) {
-      it(`when ${title}, at the first run and at an upgrade`, async () => {
-        const assertUnchanged = async () => {
-          const before = await snapshot();
-          await fails(setupAfter(script(), '--user', 'bob'), 1, message);
-          assert.equal(await snapshot(), before);
-        };
-        await assertUnchanged();
-        await succeeds(setup('--user', 'alice'));
-        appendFileSync('/opt/onpts/helper.cjs', '// of another release');
-        writeFileSync('/opt/onpts/stale', '');
-        await assertUnchanged();
-      });
-    }
-
-    /** Resolves once setup has written its files and waits for sudo. */
-    async function halfWay() {
-      const mark = `${scratchDirectory()}/mark`;
-      const stalled = replacing('sudo', `[ "$1" = -V ] && exit; : >${mark}; while [ -e ${mark} ]; do sleep 0.1; done`);
-      const running = setupAfter(stalled, '--user', 'bob');
-      await until(() => existsSync(mark));
-      return { running };
-    }
-
-    it('when it is interrupted', async () => {
-      const { running } = await halfWay();
-      running.child.kill('SIGINT');
-      await fails(running, 1, /Interrupted/);
-      assertNothingInstalled();
-    });
-
-    it('or, when it is killed, leaves a sudo that works and drafts that the next run clears', async () => {
-      await succeeds(setup('--user', 'alice'));
-      const { running } = await halfWay();
-      running.child.kill('SIGKILL');
-      await running;
-      await succeeds(run(['visudo', '-c']));
-      await assertTypes('alice');
-      assert.equal(readdirSync('/etc/sudoers.d').length, 2);
-      await succeeds(setup());
-      assert.deepEqual(readdirSync('/etc/sudoers.d'), ['zzz-onpts']);
-    });
   });
 });

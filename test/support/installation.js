@@ -11,6 +11,12 @@ export function removeAfterEachTest() {
   beforeEach(() => afterTest(() => succeeds(setup('--remove'))));
 }
 
+/** One setup for all tests of a suite, none of which may change it. */
+export function grantForSuite(user) {
+  before(() => succeeds(setup('--user', user)));
+  after(() => succeeds(setup('--remove')));
+}
+
 /** conda-forge leaves its files writable by their group, which setup refuses. This changes only the sandbox's copy. */
 export function makeRootsAlone(node) {
   return succeeds(bash(`ldd ${node} | grep -o '/opt/[^ ]*' | xargs chmod go-w ${node}`));

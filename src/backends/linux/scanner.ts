@@ -9,15 +9,17 @@ import { isInNamespaceOf } from './user-namespaces.ts';
 
 /** What the policy needs to know of processes, from /proc. */
 export function linuxScanner(host: Host): ProcessScanner {
+  // Only for scans without holders, so that no verdict on a terminal's processes rests on an earlier look.
+  const remembered = new Set<string>();
   return {
-    scan: (request) => (request.holders ? scanWithHolders(host, request) : scan(host, request)),
+    scan: (request) => (request.holders ? scanWithHolders(host, request) : scan(host, request, remembered)),
     credentials: (pids, callerUid) => credentials(host, pids, callerUid),
   };
 }
 
-async function scan(host: Host, { terminals, pids }: ScanRequest): Promise<ProcessTable> {
+async function scan(host: Host, { terminals, pids }: ScanRequest, remembered: Set<string>): Promise<ProcessTable> {
   const { entries, gaps } = await readRecords(host, pids);
-  const controlling = await controllingTerminals(host, terminals, entries);
+  const controlling = await controllingTerminals(host, terminals, entries, { remembered });
   for (const entry of entries) entry.terminal = controlling.get(entry.pid) ?? null;
   return { entries, gaps };
 }
@@ -37,7 +39,7 @@ async function scanWithHolders(host: Host, { terminals, pids }: ScanRequest): Pr
   const records = new Map(entries.map((entry) => [entry.pid, entry]));
 
   const ptys = await findHolders(host, terminals, records, descriptors, failures);
-  const controlling = await controllingTerminals(host, ptys, entries, descriptors);
+  const controlling = await controllingTerminals(host, ptys, entries, { scanned: descriptors });
   for (const entry of entries) entry.terminal = controlling.get(entry.pid) ?? null;
 
   // What the kernel keeps from us concerns that one process. Behind any other failure, anything could hide.

@@ -15,6 +15,15 @@ interface Session {
   id: number;
   pty: Pty;
   pids: number[];
+  /** Tells it from every other session, earlier or later, if its leader is in sight. */
+  key?: string;
+}
+
+interface Evidence {
+  /** The open terminals of all processes. Without them, those of a few witnesses are read. */
+  scanned?: Descriptor[];
+  /** The keys of the sessions that were seen to be on their pty, which saves each later look a round trip. */
+  remembered?: Set<string>;
 }
 
 /**
@@ -26,12 +35,13 @@ export async function controllingTerminals(
   host: Host,
   ptys: Pty[],
   records: StatRecord[],
-  scanned?: Descriptor[],
+  { scanned, remembered = new Set() }: Evidence,
 ): Promise<Map<number, string>> {
   const sessions = sessionsOn(ptys, records);
-  if (sessions.length === 0) return new Map();
-  const witnesses = new Set(sessions.flatMap(({ id, pids }) => [id, ...pids.slice(0, WITNESSES)]));
-  const descriptors = scanned ?? descriptorsAmong(await openTerminals(host, recordPaths([...witnesses], `fd/${EACH}`)));
+  const fresh = sessions.filter(({ key = '' }) => !remembered.has(key));
+  const witnesses = new Set(fresh.flatMap(({ id, pids }) => [id, ...pids.slice(0, WITNESSES)]));
+  const patterns = recordPaths([...witnesses], `fd/${EACH}`);
+  const descriptors = scanned ?? (patterns.length > 0 ? descriptorsAmong(await openTerminals(host, patterns)) : []);
   const devices = new Map<number, Descriptor[]>();
   for (const descriptor of descriptors) append(devices, descriptor.pid, descriptor);
 
@@ -40,7 +50,8 @@ export async function controllingTerminals(
   const anyHolds = ({ id, pids, pty }: Session, ours: boolean): boolean =>
     [id, ...pids].some((pid) => holds(pid, pty, ours));
 
-  const proven = new Set(sessions.filter((session) => anyHolds(session, true)));
+  const proven = new Set(sessions.filter((session) => remembered.has(session.key ?? '') || anyHolds(session, true)));
+  for (const { key } of proven) if (key !== undefined) remembered.add(key);
   const taken = new Set([...proven].map(({ pty }) => pty));
   const open = sessions.filter((session) => !proven.has(session) && !anyHolds(session, false));
   const devpts = await devptsOf(
@@ -93,12 +104,13 @@ function sessionsOn(ptys: Pty[], records: StatRecord[]): Session[] {
   const byDevice = new Map<number, Pty[]>();
   for (const pty of ptys) append(byDevice, pty.device, pty);
   const sessions = new Map<string, Session>();
-  for (const { pid, session: id, ttyDevice, state } of records) {
+  for (const { pid, session: id, ttyDevice, state, started } of records) {
     for (const pty of (state !== 'zombie' && byDevice.get(ttyDevice)) || []) {
       // Sessions that began outside our pid namespace all have the id 0.
       const session = sessions.get(`${id} ${pty.name}`) ?? { id, pty, pids: [] };
       sessions.set(`${id} ${pty.name}`, session);
       session.pids.push(pid);
+      if (pid === id) session.key = `${id} ${started} ${pty.filesystem} ${pty.device}`;
     }
   }
   return [...sessions.values()];

@@ -5,7 +5,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterTest } from '../support/cleanup.js';
 import { konsole } from '../support/emulators.js';
-import { fails, grant, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
+import { grantForSuite } from '../support/installation.js';
+import { fails, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { as, groupId, idsOf, needing, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { kill, processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -16,7 +17,7 @@ const named = (wanted) => until(() => processes().find(({ args }) => args.starts
 const O_PATH = 0o10000000;
 
 privileged('who is on a terminal', ['sudo', 'perl'], () => {
-  beforeEach(() => grant('alice'));
+  grantForSuite('alice');
 
   describe('in Konsole', () => {
     it('refuses only the tab that runs sudo', async () => {
