@@ -3,6 +3,7 @@ import { lastLine } from '../core/text.ts';
 import { watch } from '../core/time.ts';
 import { encodeGreeting, encodeRequest, parseObject } from '../helper/protocol.ts';
 import { startChild, SYSTEM_ENV } from '../hosts/child.ts';
+import { searchPath } from '../hosts/search-path.ts';
 import type { Account } from './accounts.ts';
 import { helperCommand } from './sudo/programs.ts';
 
@@ -46,7 +47,7 @@ export function trySudoAs(
   // With -k, a password that the user gave a minute ago does not pass for a grant.
   const command = helperCommand(sudo, launcher).toSpliced(1, 0, '-k');
   const order = JSON.stringify([id, gid, groups.map((group) => group.id), ...command]);
-  return tryHelper([process.execPath, '-e', AS_ACCOUNT, order], SYSTEM_ENV, signal);
+  return tryHelper([process.execPath, '-e', AS_ACCOUNT, order], { ...SYSTEM_ENV, PATH: searchPath() }, signal);
 }
 
 export async function assertHelperStarts(launcher: string, signal: AbortSignal | undefined): Promise<void> {
