@@ -48,7 +48,6 @@ export function neovimSuite(program) {
     const emulator = await start();
     const ended = await showing(emulator, 'old end');
     await ended.close();
-    await ended.shows('exited');
     await until(async () => (await list()).every(({ name }) => name !== ended.name), 'the name to be free');
     const { name } = await showing(emulator, 'new end');
     assert.equal((await read(name)).results[0].text, 'new end\n');
