@@ -22,7 +22,7 @@ export default class Read extends BaseCommand<typeof Read> {
     "The terminal must be in a tmux, kitty or neovim of your own. Nothing is typed, and the screen's user notices nothing.";
   static override examples = [
     { command: 'onpts read 2', description: 'Print the screen of pts/2.' },
-    { command: 'onpts read --scrollback all %3', description: 'Print all that a pane of tmux still holds.' },
+    { command: 'onpts read --scrollback all %2', description: 'Print all that a pane of tmux still holds.' },
     { command: "onpts read --until 'Listening on' --timeout 30 2", description: 'Wait for a server to start.' },
   ];
   static override args = { target: targetArg };

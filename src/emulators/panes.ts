@@ -2,6 +2,7 @@ import { userNames } from '../core/accounts.ts';
 import type { Backend, ProcessEntry, Terminal } from '../core/backend.ts';
 import type { WaitOptions } from '../core/delivery/sender.ts';
 import { OnptsError } from '../core/errors.ts';
+import { assertNotHungUp } from '../core/identity.ts';
 import { ProcessTree } from '../core/occupants.ts';
 import { printable } from '../core/text.ts';
 import { isEmulatorFault, type Connect, type Emulator, type EmulatorName, type Pane } from './emulator.ts';
@@ -51,8 +52,13 @@ export class Panes {
         `${terminal.name} has no screen that onpts can read. ${error.message}\n${REMEDY}`,
       );
     });
-    if (pane) return pane;
-    throw await this.#noScreenError(terminal, tree);
+    if (!pane) throw await this.#noScreenError(terminal, tree);
+    const explain = async (error: unknown): Promise<never> => {
+      // An emulator often ends with its last terminal, which is no fault of its own.
+      if (isEmulatorFault(error)) await assertNotHungUp(this.#backend.naming, terminal);
+      throw error;
+    };
+    return { ...pane, read: (request, waitOptions) => pane.read(request, waitOptions).catch(explain) };
   }
 
   /**

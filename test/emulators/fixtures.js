@@ -144,7 +144,7 @@ async function startKitty(user, { columns = 80, rows = 24, isShared, control = '
       return {
         match,
         press: (keys) => act('send-text', { data: `base64:${Buffer.from(keys).toString('base64')}` }),
-        hangUp: () => act('close-window'),
+        hangUp: () => processes().some((entry) => entry.pid === pid) && act('close-window'),
         get screen() {
           return (tell('get-text', { match, extent: 'all' }) ?? '').replace(/\n+$/, '');
         },

@@ -103,6 +103,15 @@ privileged('list', [], () => {
     for (const line of lines) assert.ok(line.length <= 72, line);
   });
 
+  it('drops columns to keep the verdict in a narrow window', async () => {
+    await Reader.start();
+    const mine = await Terminal.running(['sh', '-c', 'NO_COLOR=1 onpts list; echo done; exec cat'], { columns: 45 });
+    await mine.shows('done');
+    const lines = mine.screen.split('\r\n');
+    assert.match(lines.join('\n'), /^TERMINAL .*MAY TYPE\npts\/0 .* yes\npts\/1 \* .* no: your own/);
+    for (const line of lines) assert.ok(line.length <= 45, line);
+  });
+
   it('takes a target, with options on either side of it', async () => {
     const [, second] = [await Reader.start(), await Reader.start()];
     assert.deepEqual(

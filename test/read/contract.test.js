@@ -6,7 +6,7 @@ unprivileged('the screens of tmux', ['tmux'], () => screenContract('tmux', () =>
 
 unprivileged('the screens of kitty', KITTY, () => {
   after(endSharedKittys);
-  screenContract('kitty', () => kitty('root', { ...SIZE, isShared: true }), ['alternate']);
+  screenContract('kitty', (options) => kitty('root', { ...SIZE, isShared: true, ...options }), ['alternate']);
 });
 
 unprivileged('the screens of neovim', ['nvim'], () =>

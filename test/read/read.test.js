@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { read } from '../../src/operations/read/read.ts';
-import { neovim, tmux } from '../emulators/fixtures.js';
+import { neovim, paneOf, tmux } from '../emulators/fixtures.js';
 import { fails, grant, json, onpts, run, succeeds } from '../support/run.js';
 import { needing, privileged, SANDBOX, unprivileged } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
@@ -64,6 +64,16 @@ unprivileged('read', ['tmux'], () => {
     const { name } = await showing(emulator, 'end');
     stop(emulator);
     await assert.rejects(read(name, { signal: AbortSignal.timeout(200) }), { code: 'INTERRUPTED' });
+  });
+
+  it('does not take a lost socket for a hang-up', async () => {
+    const emulator = await tmux();
+    const pane = await paneOf(await showing(emulator, 'end'));
+    rmSync(emulator.socket);
+    await assert.rejects(pane.read({ scrollback: 0 }, {}), {
+      code: 'EMULATOR_FAILED',
+      message: /failed: error connecting/,
+    });
   });
 
   it('takes no output of a hook for the screen', async () => {

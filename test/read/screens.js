@@ -1,8 +1,9 @@
 // What every emulator must do to be read. `open(options)` starts one.
 import assert from 'node:assert/strict';
-import { constants, writeFileSync } from 'node:fs';
+import { constants, existsSync, writeFileSync } from 'node:fs';
 import { list } from '../../src/operations/list/list.ts';
 import { read } from '../../src/operations/read/read.ts';
+import { paneOf } from '../emulators/fixtures.js';
 import { afterTest } from '../support/cleanup.js';
 import { onpts, succeeds } from '../support/run.js';
 import { kill, Reader, Terminal } from '../support/terminal.js';
@@ -115,6 +116,15 @@ export function screenContract(name, open, lacks = []) {
     await until(() => notices.length > 0, 'the notice of a long wait');
     await terminal.close();
     await hopeless;
+  });
+
+  it('takes the end of the emulator for a hang-up', async () => {
+    const emulator = await open({ isShared: false });
+    const terminal = await showing(emulator, 'end');
+    const pane = await paneOf(terminal);
+    kill(emulator.pid);
+    await until(() => !existsSync(terminal.path), 'the hang-up');
+    await assert.rejects(pane.read({ scrollback: 0 }, {}), { code: 'HANGUP' });
   });
 
   it('fails clearly while the emulator hangs, and still lists its terminal', async () => {

@@ -1,7 +1,7 @@
 // tmux prints rows, or lines with the wrapped rows joined, but never says which rows wrap. Both together tell.
 import { withoutEndBlanks } from '../text.ts';
 
-/** The rows of each line. A row may be padded with blanks that its line lacks. Null if the two do not fit. */
+/** The rows of each line. The rows given are padded with blanks to the pane's width. Null if the two do not fit. */
 export function rowsOfLines(lines: string[], rows: string[]): string[][] | null {
   const [blankLines, blankRows] = [blankRuns(lines), blankRuns(rows)];
   const found: string[][] = [];

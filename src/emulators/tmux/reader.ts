@@ -45,11 +45,10 @@ export class TmuxReader {
   }
 
   async read(request: ReadRequest, waitOptions: WaitOptions): Promise<Screen> {
+    const forms = ['-p', '-pJ', ...(request.ansi ? ['-pJe'] : [])];
     // What to capture depends on which screen is up, and only the look itself tells that.
     for (;;) {
-      const alternate = this.#wasAlternate;
-      const captures = capturesFor(request, alternate);
-      const forms = ['-pN', '-pJ', ...(request.ansi ? ['-pJe'] : [])];
+      const captures = capturesFor(request, this.#wasAlternate);
       const { facts, outputs } = await this.#look(
         captures.flatMap((range) => forms.map((form) => ['capture-pane', form, ...range, '-t', this.#pane])),
         waitOptions,
@@ -58,7 +57,7 @@ export class TmuxReader {
       if (String(capturesFor(request, this.#wasAlternate)) !== String(captures)) continue;
 
       const parts = captures.map((_, index) =>
-        this.#linesOf(outputs.slice(index * forms.length, (index + 1) * forms.length)),
+        this.#linesOf(outputs.slice(index * forms.length, (index + 1) * forms.length), facts.pane_width),
       );
       // Asked for a history that it lacks, tmux prints the screen's first row.
       const lines = parts.slice(facts.history_size === 0 ? -1 : 0).flat();
@@ -70,8 +69,9 @@ export class TmuxReader {
     }
   }
 
-  #linesOf([rows = [], joined = [], styled]: string[][]): Line[] {
-    const rowsOf = rowsOfLines(joined.map(withoutControls), rows.map(withoutControls));
+  #linesOf([rows = [], joined = [], styled]: string[][], columns: number): Line[] {
+    const padded = rows.map((row) => withoutControls(row).padEnd(columns));
+    const rowsOf = rowsOfLines(joined.map(withoutControls), padded);
     if (!rowsOf || rows.length === 0) throw nonsenseError(this.#subject);
     return rowsOf.map((own, index) => ({
       text: styled ? styledText(styled[index] ?? '') : plainText(joined[index] ?? ''),
@@ -92,9 +92,9 @@ export class TmuxReader {
     );
     const [head = '', ...outputs] = stdout.toString().split(`${mark}\n`);
     const words = head.trimEnd().split(' ');
+    if (status !== 0) throw new OnptsError('EMULATOR_FAILED', `${this.#subject} failed: ${lastLine(stderr)}.`);
     if (words.slice(0, 4).join(' ') !== `${this.#server.pid} ${this.#pane} ${this.#terminal.path} 0`)
       throw hangupError(this.#terminal.name);
-    if (status !== 0) throw new OnptsError('EMULATOR_FAILED', `${this.#subject} failed: ${lastLine(stderr)}.`);
     const values = words.slice(4).map(Number);
     if (values.length !== FACTS.length || !values.every(Number.isInteger)) throw nonsenseError(this.#subject);
     return {

@@ -11,8 +11,6 @@ import type { Machine } from '../shared/machine.ts';
 import { isWaitFailure } from '../shared/plan.ts';
 import type { ReadOptions, ReadResult } from './types.ts';
 
-export type { ReadOptions, ReadResult };
-
 const RESET = '\x1b[0m';
 
 /** If any target fails it rejects, with every target's `ReadResult` as the error's `results`. */
