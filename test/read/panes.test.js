@@ -31,10 +31,11 @@ privileged('panes as targets', ['tmux'], () => {
     const both = new RegExp(`2 tmux servers of yours have a pane %0: ${readers[0].name}, ${readers[1].name}\\.`);
     await fails(onpts(['--each', '%0', 'neither'], { user: 'alice' }), 1, both);
     await succeedsQuietly(onpts(['%0', 'second'], { user: 'alice', ...inside(servers[1]) }));
+    await succeedsQuietly(onpts(['%0', 'again'], { user: 'alice', env: { TMUX: servers[1].socket } }));
     await succeedsQuietly(onpts(['%0', 'third'], { user: 'bob' }));
     await fails(onpts(['%0', 'none']), 1, /you have no tmux server running/);
     await fails(onpts(['%0', 'none'], { user: 'bob', ...inside({ socket: '/gone', pid: 1 }) }), 1, /unset TMUX/);
-    for (const [index, text] of ['', 'second\n', 'third\n'].entries()) await readers[index].assertReceived(text);
+    for (const [index, text] of ['', 'second\nagain\n', 'third\n'].entries()) await readers[index].assertReceived(text);
   });
 
   it('do not take a pane that has ended for the terminal that now has its name', async () => {
