@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
+import { dirname, isAbsolute } from 'node:path';
 import { list } from '../../src/operations/list/list.ts';
 import { read } from '../../src/operations/read/read.ts';
 import { send } from '../../src/operations/send/send.ts';
 import { numbered, showing, SIZE, stop } from '../read/screens.js';
-import { fails, onpts, succeeds, succeedsQuietly } from '../support/run.js';
-import { scratchDirectory } from '../support/sandbox.js';
-import { kill, Reader, Terminal } from '../support/terminal.js';
+import { fails, json, onpts, succeeds, succeedsQuietly } from '../support/run.js';
+import { environmentOf, scratchDirectory } from '../support/sandbox.js';
+import { kill, processes, Reader, Terminal } from '../support/terminal.js';
 import { sleep, until } from '../support/until.js';
 import { neovim, paneOf } from './fixtures.js';
 
@@ -100,6 +101,15 @@ export function neovimSuite(program) {
     kill(emulator.pid, 'SIGCONT');
     assert.deepEqual(await writing, { typed: 0 });
     await reader.assertReceived('');
+  });
+
+  it('is proved by doctor, which leaves nothing behind', async () => {
+    const HOME = scratchDirectory();
+    const PATH = (isAbsolute(program) ? `${dirname(program)}:` : '') + environmentOf().PATH;
+    const { checks } = await json(onpts(['doctor', '--json'], { env: { HOME, PATH } }));
+    assert.equal(checks.find(({ name }) => name === 'route neovim').status, 'ok', JSON.stringify(checks));
+    assert.deepEqual(readdirSync(HOME), []);
+    assert.ok(!processes().some(({ args }) => args.includes('onpts-doctor')));
   });
 
   it('says how to get a socket back', async () => {

@@ -59,6 +59,14 @@ unprivileged('read', ['tmux'], () => {
     );
   });
 
+  it('sees a line that scrolls past, and prints no more history than was asked for', async () => {
+    const terminal = await showing(await tmux('root', SIZE), 'end\n');
+    const waiting = onpts(['read', '--until', '^started$', '--scrollback', 1, terminal.name]);
+    await until(() => waiting.output.stderr.includes('Waiting for'), 'the wait');
+    await print(terminal, `started\n${numbered(1, 30)}`, '30');
+    assert.equal(await succeeds(waiting), numbered(23, 30));
+  });
+
   it('stops at Ctrl-C while tmux hangs', async () => {
     const emulator = await tmux();
     const { name } = await showing(emulator, 'end');

@@ -42,7 +42,15 @@ async function lookFor(until: ReadOptions['until'], request: ReadRequest): Promi
   if (until === undefined) return (pane, _, waitOptions) => pane.read(request, waitOptions);
   const pattern = new (await import('../shared/screen/pattern.ts')).Pattern('--until', until);
   const { waitForText } = await import('../shared/screen/shown-text.ts');
-  return (pane, name, waitOptions) => waitForText(pane, name, pattern, { ...waitOptions, ...request });
+  return async (pane, name, waitOptions) =>
+    withScrollback(await waitForText(pane, name, pattern, { ...waitOptions, ...request }), request.scrollback);
+}
+
+/** Leaves out the lines that lie wholly above that many rows of history. */
+function withScrollback(screen: Screen, scrollback: number): Screen {
+  let room = screen.rows + scrollback;
+  const first = screen.lines.findLastIndex(({ rows }) => (room -= rows.length) <= 0);
+  return { ...screen, lines: screen.lines.slice(Math.max(0, first)) };
 }
 
 async function readOnMachine(
