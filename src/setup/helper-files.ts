@@ -57,7 +57,8 @@ function assertLibrariesAreSafe(): void {
   const libraries = sharedObjects.filter(isLibrary);
   const first = libraries.find((path) => firstUnsafePart(path) !== undefined);
   if (first === undefined) return;
-  const unsafeParts = [...new Set(libraries.flatMap((path) => firstUnsafePart(path) ?? []))];
+  // Node itself counts too, since a copy of it would no longer find these libraries.
+  const unsafeParts = [...new Set([process.execPath, ...libraries].flatMap((path) => firstUnsafePart(path) ?? []))];
   // conda-forge installs root's files with a mode that lets their group write.
   const isModeAtFault = unsafeParts.map((path) => lstatSync(path)).every((stats) => stats.uid === 0 && stats.isFile());
   const danger = `This Node loads ${printable(first)}, which ${isModeAtFault ? 'users other than root can change' : 'an ordinary user can replace'}`;

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { cd } from '../../src/operations/cd/cd.ts';
 import { run } from '../../src/operations/run/run.ts';
 import { failure } from '../support/outcome.js';
+import { directoryOf } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 /** `world.startShell` starts one of the shells under test. */
@@ -28,6 +30,12 @@ export function runContract(world) {
     const shell = await world.startShell();
     await resultOf(shell, 'cd /usr; kept=yes');
     assert.deepEqual(await outcomeOf(shell, 'echo $$ $PWD $kept'), [0, `${shell.leader.pid} /usr yes\n`, '']);
+  });
+
+  it('is moved by cd', async () => {
+    const shell = await world.startShell();
+    await cd(shell.name, '/tmp', world.options);
+    await until(() => directoryOf(shell.leader.pid).toString() === '/tmp');
   });
 
   it('waits for a job in the foreground, and brings back much output', async () => {

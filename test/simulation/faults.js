@@ -11,7 +11,7 @@ import { fail } from './errno.js';
 import { simulatedWorld } from './world.js';
 
 /** Without ENOENT and ENXIO, by which a kernel says that something is gone. */
-export const ERRNOS = ['EINTR', 'EAGAIN', 'ENOMEM', 'EMFILE', 'EOVERFLOW', 'EIO', 'EACCES'];
+const ERRNOS = ['EINTR', 'EAGAIN', 'ENOMEM', 'EMFILE', 'EOVERFLOW', 'EIO', 'EACCES'];
 const GONE = ['HANGUP', 'NO_SUCH_TERMINAL'];
 const SEED = Number(process.env.SEED ?? 1);
 const MOST_CALLS = 90;

@@ -4,7 +4,7 @@
 import { chmodSync, chownSync, closeSync, constants, openSync } from 'node:fs';
 import { readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import koffi from 'koffi';
-import { runChild, startChild } from '../../src/hosts/child.ts';
+import { localPrograms } from '../../src/hosts/child.ts';
 import { as, environmentOf, idsOf, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -35,17 +35,17 @@ export async function mirroredWorld(kernel, { login = 'root', tmpMode = 0o1777 }
 
   async function reach(name) {
     const host = kernel.connect(name, login);
-    const env = environmentOf(login);
+    const [real, env] = [localPrograms(), environmentOf(login)];
     return {
       ...host,
       run: (argv, options = {}) =>
         SIMULATED_PROGRAMS.includes(argv[0])
           ? host.run(argv, options)
-          : runChild(as(login, argv), { ...env, ...options.env }, options.input, options.signal),
+          : real.run(as(login, argv), { ...options, env: { ...env, ...options.env } }),
       start(argv, options = {}) {
         // A tmux client needs the real /tmp, where its server's socket is.
         const command = argv.join(' ').includes('tmux') ? as(login, argv) : confined(login, argv);
-        return startChild(command, { ...env, ...options.env }, true);
+        return real.start(command, { env: { ...env, ...options.env } });
       },
     };
   }

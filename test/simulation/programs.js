@@ -30,6 +30,13 @@ const PROGRAMS = {
     return { stdout: args[0] === '-G' ? `${groups.join(' ')}\n` : `uid=${uid}(${name}) gid=${gid}(users)\n` };
   },
 
+  /** `kill -2 PID`, which a terminal counts like its own signals. */
+  sh({ kernel }, [, script]) {
+    const target = kernel.processes.get(Number(/^kill -2 (\d+)$/.exec(script)?.[1]));
+    if (target?.terminal) target.terminal.signalsRaised++;
+    return target ? {} : { status: 1, stderr: 'kill: no such process' };
+  },
+
   /** Applies each setting to a terminal with stty, and prints those that stty rejects. */
   '/bin/sh'({ kernel }, [, , , path, ...settings]) {
     const rejected = settings.filter((setting) => !kernel.slaveAt(path).set(setting));

@@ -115,7 +115,7 @@ for (const { title, createKernel, slaveFlags, tiocsti, longestLine } of SYSTEMS)
       assert.equal(stuck.pty.signalsRaised, 1);
       shell.leader.command = 'sh';
       await cd('idle', '/tmp', world.options);
-      assertSameBytes(await shell.allReceived(), " cd '/tmp'\n");
+      await until(() => shell.leader.cwd === '/tmp');
     });
 
     it('lists for an ordinary login, and says what typing lacks', async () => {

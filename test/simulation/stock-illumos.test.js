@@ -6,7 +6,6 @@ import { list } from '../../src/operations/list/list.ts';
 import { diagnose } from '../../src/routes/helper/diagnosis.ts';
 import { localPeople } from '../../src/setup/accounts.ts';
 import { failure } from '../support/outcome.js';
-import { assertSameBytes } from '../support/terminal.js';
 import { Illumos } from './illumos.js';
 import { simulatedWorld } from './world.js';
 
@@ -31,7 +30,7 @@ describe('stock illumos, simulated', () => {
         Object.values(names),
       );
       await cd(shell.name, '/tmp', world.options);
-      assertSameBytes(await shell.allReceived(), " cd '/tmp'\n");
+      assert.equal(shell.leader.cwd, '/tmp');
     });
   }
 

@@ -39,8 +39,12 @@ export function simulatedWorld(kernel, { login = 'root', as, tmux } = {}) {
       if (pane) server.masters.push(pty);
       const chunks = [];
       let timer;
-      const release = () =>
-        (timer ??= setInterval(() => pty.isHungUp || chunks.push(pty.read(slow ? 90 : Infinity)), 1));
+      function read() {
+        chunks.push(pty.read(slow ? 90 : Infinity));
+        // All that a simulated shell does with its input.
+        if (leader.command.endsWith('sh')) leader.cwd = /cd '(.*)'/.exec(chunks.at(-1))?.[1] ?? leader.cwd;
+      }
+      const release = () => (timer ??= setInterval(() => pty.isHungUp || read(), 1));
       if (!held) release();
       afterTest(() => clearInterval(timer));
 
