@@ -26,7 +26,7 @@ privileged('cd', [], () => {
     },
   );
 
-  movesShell('bash');
+  movesShell('dash');
 
   it('keeps the spelling through a symbolic link, and takes a relative name from the caller', async () => {
     const top = scratchDirectory();

@@ -3,5 +3,5 @@ import { SHELLS } from '../support/terminal.js';
 import { movesShell } from './suite.js';
 
 privileged('cd', [], () => {
-  for (const name of Object.keys(SHELLS).slice(1)) movesShell(name);
+  for (const name of Object.keys(SHELLS).filter((shell) => shell !== 'dash')) movesShell(name);
 });

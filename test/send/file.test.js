@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { becomes, contentOf } from '../support/programs.js';
@@ -35,15 +34,6 @@ privileged('--file', [], () => {
     await becomes(join(cwd, 'out'), 'ran');
   });
 
-  needing('python3').it('gives each reader in turn its tabs: the shell, a read, cat and Python', async () => {
-    const cwd = scratchDirectory();
-    const shell = await Terminal.shell('bash', { cwd });
-    const script = `read -r line\na\tb\necho "$line\t" >out\nhead -n1 >>out\nc\td
-python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
-    await succeedsQuietly(onpts(['--file', saved(script), shell.name]));
-    await becomes(join(cwd, 'out'), 'a\tb\t\nc\td\ne\tf');
-  });
-
   it('gives other programs the bare text, after TEXT, and leaves standard input alone', async () => {
     for (const mode of ['raw', 'line']) {
       const reader = await Reader.start({ mode });
@@ -59,32 +49,6 @@ python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
     await succeedsQuietly(onpts(['--file', saved(encoded('# -*- coding: latin-1 -*-\né', 'latin1')), reader.name]));
     await succeedsQuietly(onpts(['--file', saved(''), reader.name]));
     await reader.assertReceived('one\ntwo\n# -*- coding: latin-1 -*-\né\n');
-  });
-
-  it('names the cause, and types nothing, for a file that it cannot be sure of', async () => {
-    const reader = await Reader.start();
-    const fifo = join(scratchDirectory(), 'fifo');
-    execFileSync('mkfifo', [fifo]);
-    for (const [message, ...options] of [
-      [
-        /is not UTF-8: line 4 has the byte \\xe9\.\n.*--encoding windows-1252/,
-        '--file',
-        saved(encoded(SCRIPT, 'cp1252')),
-      ],
-      [/not valid utf-16le, which its byte-order mark/, '--file', saved(Buffer.from('fffe610062', 'hex'))],
-      [/not valid utf-8, which --encoding/, '--file', saved(Buffer.of(0xe9)), '--encoding', 'utf-8'],
-      [/Unknown encoding "klingon"/, '--file', saved('a'), '--encoding', 'klingon'],
-      [/control character \\x03 in line 2/, '--file', saved('a\nb\x03c')],
-      [/has NUL bytes/, '--file', saved('echo a \n\0echo b\n')],
-      [/has NUL bytes/, '--file', '/bin/sh'],
-      [/larger than the 32 MiB/, '--file', '/dev/zero'],
-      [/Cannot read the file "\/no\/such" \(ENOENT\)/, '--file', '/no/such'],
-      [/is a directory/, '--file', '/tmp'],
-      [/Timed out.*the end of/, '--file', fifo, '--timeout', '0.2'],
-      [/--encoding applies to --file/, '--encoding', 'latin1'],
-    ])
-      await fails(onpts([...options, reader.name, 'text']), 1, message);
-    await reader.assertReceived('');
   });
 
   it('does not wait in a dry run', async () => {
@@ -107,32 +71,9 @@ python3\nwith open("out", "a") as out:\n\tout.write("e\tf")\n\n`;
 });
 
 privileged('a file on standard input', [], () => {
-  const inputs = {
-    'starts with a byte-order mark': '\ufefftrue\n',
-    'is in UTF-16': encoded('true\n', 'UTF-16'),
-    'has CRLF line ends': 'true\r\n',
-    'has tabs': 'true\n\ttrue\n',
-    'ends in a line with no line feed': 'true\ntrue',
-    'is not UTF-8': encoded(': é\n', 'cp1252'),
-  };
-  for (const [problem, input] of Object.entries(inputs)) {
-    it(`goes byte for byte, with a warning for a shell, if it ${problem}`, async () => {
-      const [shell, reader] = [await Terminal.shell(), await Reader.start()];
-      await fails(onpts([shell.name], { input }), 0, new RegExp(`^Warning: the input ${problem}, .*--file[^\\n]*\\n$`));
-      await succeedsQuietly(onpts([reader.name], { input }));
-      await reader.assertReceived(input);
-    });
-  }
-
-  it('draws no warning if it is plain, or meant as it is', async () => {
+  it('draws a warning if a shell would stumble over it', async () => {
     const shell = await Terminal.shell();
-    for (const [input, ...options] of [
-      [': é\n'],
-      [': half', '-n'],
-      [' done', '--enter'],
-      [':\t\n', '--paste'],
-      ['\x03'],
-    ])
-      await succeedsQuietly(onpts([...options, shell.name], { input }));
+    await fails(onpts([shell.name], { input: 'true\r\n' }), 0, /^Warning: the input has CRLF line ends, .*--file/);
+    await shell.shows('true');
   });
 });

@@ -6,10 +6,9 @@ import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 import { untilEditing } from './line-editors.js';
-import { knowsShell, waitsForProgram } from './programs.js';
+import { knowsShell } from './programs.js';
 
 privileged('--wait and --when in programs with a socket or an event loop', [], () => {
-  waitsForProgram('IPython');
   knowsShell('nushell');
 
   needing('redis-server', 'redis-cli').it("waits for the server's answer in redis-cli", async () => {

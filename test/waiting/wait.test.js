@@ -14,13 +14,6 @@ privileged('--wait', [], () => {
   waitsThroughSleepIn('python3');
   takesForRelay('script');
 
-  it('waits for a loop that starts no program', async () => {
-    const cwd = scratchDirectory();
-    const shell = await Terminal.shell('bash', { cwd });
-    await succeedsQuietly(onpts(['--wait', shell.number, 'for ((i = 0; i < 200000; i++)); do :; done; : >finished']));
-    assert.ok(existsSync(join(cwd, 'finished')));
-  });
-
   it('returns when a REPL is back at its prompt', async () => {
     const cwd = scratchDirectory();
     const repl = await Terminal.running(['node'], { cwd });
@@ -49,23 +42,6 @@ privileged('--wait', [], () => {
     assert.ok(!existsSync(join(cwd, 'done')));
     await succeedsQuietly(onpts(['keys', shell.number, 'C-q']));
     await until(() => existsSync(join(cwd, 'done')));
-  });
-
-  it('exits 4 when the command is suspended, or its terminal closes', async () => {
-    for (const [disturb, cause] of [
-      [(shell) => shell.press('\x1a'), /sleep was suspended/],
-      [(shell) => shell.close(), /closed while it ran/],
-    ]) {
-      const shell = await Terminal.shell();
-      const waiting = onpts(['--wait', shell.number, 'sleep 600']);
-      await until(() => shell.foreground()?.command === 'sleep');
-      // Each look of onpts at the terminal takes some dozens of reads.
-      const reads = () => Number(/syscr: (\d+)/.exec(readFileSync(`/proc/${waiting.child.pid}/io`))[1]);
-      const before = reads();
-      await until(() => reads() > before + 500);
-      await disturb(shell);
-      await fails(waiting, 4, cause);
-    }
   });
 
   it('follows a command that was typed ahead, unless the program in front takes it away', async () => {

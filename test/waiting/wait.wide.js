@@ -1,6 +1,10 @@
-import { fails, onpts } from '../support/run.js';
-import { needing, privileged } from '../support/sandbox.js';
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fails, onpts, succeedsQuietly } from '../support/run.js';
+import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
+import { until } from '../support/until.js';
 import { refusesUnfinishedIn, takesForRelay, waitsIn, waitsThroughSleepIn } from './suites.js';
 
 privileged('--wait', [], () => {
@@ -18,6 +22,30 @@ privileged('--wait', [], () => {
     ]) {
       const shell = await Terminal.shell(name);
       await fails(onpts(['--wait', shell.number, question]), 4, /asks for more input/);
+    }
+  });
+
+  it('waits for a loop that starts no program', async () => {
+    const cwd = scratchDirectory();
+    const shell = await Terminal.shell('bash', { cwd });
+    await succeedsQuietly(onpts(['--wait', shell.number, 'for ((i = 0; i < 200000; i++)); do :; done; : >finished']));
+    assert.ok(existsSync(join(cwd, 'finished')));
+  });
+
+  it('exits 4 when the command is suspended, or its terminal closes', async () => {
+    for (const [disturb, cause] of [
+      [(shell) => shell.press('\x1a'), /sleep was suspended/],
+      [(shell) => shell.close(), /closed while it ran/],
+    ]) {
+      const shell = await Terminal.shell();
+      const waiting = onpts(['--wait', shell.number, 'sleep 600']);
+      await until(() => shell.foreground()?.command === 'sleep');
+      // Each look of onpts at the terminal takes some dozens of reads.
+      const reads = () => Number(/syscr: (\d+)/.exec(readFileSync(`/proc/${waiting.child.pid}/io`))[1]);
+      const before = reads();
+      await until(() => reads() > before + 500);
+      await disturb(shell);
+      await fails(waiting, 4, cause);
     }
   });
 });
