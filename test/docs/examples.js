@@ -1,7 +1,8 @@
 // Runs the examples of the docs as a reader would, in the scene of scene.js.
 //
-// A block of `sh` or `js` must succeed. In a block of `console`, the commands after "$ " must print what follows them,
-// where a line "..." stands for any lines. A comment just above a block changes that:
+// A block of `sh` or `js` must succeed, and a `console.log` must print the comment after it. In a block of `console`,
+// the commands after "$ " must print what follows them, where a line "..." stands for any lines.
+// A comment just above a block changes that:
 //   <!-- before: COMMANDS -->  runs these first, unseen
 //   <!-- not run: REASON -->   leaves it out
 import assert from 'node:assert/strict';
@@ -51,13 +52,17 @@ export function describeExamples(title, examples) {
       needing(...programs, ...(mentions.includes('-H') ? ['sshd'] : [])).it(`${page}: ${firstLine}`, async () => {
         const { terminals, run } = await openScene(mentions);
         if (before) await succeeds(run(['bash', '-ec', before]));
-        if (language === 'js') await succeeds(run(['node', '--input-type=module', '-e', code]));
+        if (language === 'js') assertLogged(await succeeds(run(['node', '--input-type=module', '-e', code])), code);
         else if (language === 'sh') await succeeds(run(['bash', '-eo', 'pipefail', '-c', code]));
         else assertTranscript((await run(['bash', '-c', scriptOf(code)])).stdout, code);
         for (const [sign, effect] of Object.entries(EFFECTS)) if (code.includes(sign)) await effect(terminals);
       });
     }
   });
+}
+
+function assertLogged(stdout, code) {
+  for (const [, promised] of code.matchAll(/console\.log\(.*; \/\/ (.*)/g)) assert.ok(stdout.split('\n').includes(promised), stdout);
 }
 
 /** It shows each command and then runs it, and keeps $? for the next. A line that starts with "> " goes on. */

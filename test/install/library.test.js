@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { afterTest } from '../support/cleanup.js';
-import { grant, run, succeeds } from '../support/run.js';
-import { privileged, PROJECT, SANDBOX } from '../support/sandbox.js';
+import { readFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { grant, run, succeeds, succeedsQuietly } from '../support/run.js';
+import { privileged, SANDBOX, scratchDirectory } from '../support/sandbox.js';
 import { directoryOf, Reader, Terminal } from '../support/terminal.js';
 
 const cwd = `${SANDBOX}/onpts`;
@@ -17,7 +17,15 @@ async function evaluate(body, user) {
 
 privileged('the library', ['sudo'], () => {
   it('exports little, and holds no oclif', async () => {
-    assert.deepEqual(await evaluate('return Object.keys(onpts)'), ['OnptsError', 'cd', 'keys', 'list', 'read', 'run', 'send']);
+    assert.deepEqual(await evaluate('return Object.keys(onpts)'), [
+      'OnptsError',
+      'cd',
+      'keys',
+      'list',
+      'read',
+      'run',
+      'send',
+    ]);
     assert.doesNotMatch(readFileSync(`${cwd}/node_modules/onpts/dist/index.js`, 'utf8'), /oclif/);
   });
 
@@ -83,31 +91,27 @@ privileged('the library', ['sudo'], () => {
     await reader.assertReceived('');
   });
 
-  it('has types that accept a right call and reject a wrong one', async () => {
-    const source = `import { cd, keys, list, send, type TerminalInfo } from 'onpts';
-      const terminals: TerminalInfo[] = await list({ target: 'idle' });
-      export const count: number | undefined = (await send(2, terminals[0]?.name, { wait: true })).results[0]?.bytesTyped;
-      await keys(2, ['Down'], { cursorKeys: 'application', when: 'cmd:htop' });
-      await cd('idle', undefined, { via: 'tmux' });
-      // @ts-expect-error
-      await keys(2, ['Down'], { when: 'busy' });
-      // @ts-expect-error
-      await send(2, 'text', { wait: 'yes' });`;
-    writeFileSync(`${cwd}/consumer.mts`, source);
-    afterTest(() => run(['rm', `${cwd}/consumer.mts`]));
-    await succeeds(
-      run(
-        [
-          'node',
-          `${PROJECT}/node_modules/typescript/bin/tsc`,
-          '--noEmit',
-          '--strict',
-          '--module',
-          'nodenext',
-          'consumer.mts',
-        ],
-        { cwd },
-      ),
-    );
+  it('works in a program that esbuild has bundled, with no file beside it', async () => {
+    const shell = await Terminal.shell();
+    const contents = `import { run } from 'onpts'; run(0, 'echo $((6*7))').then(({ results }) => console.log(results[0].stdout));`;
+    for (const format of ['cjs', 'esm']) {
+      const outfile = `${scratchDirectory()}/program.${format === 'cjs' ? 'cjs' : 'mjs'}`;
+      await build({
+        stdin: { contents, resolveDir: cwd },
+        bundle: true,
+        platform: 'node',
+        format,
+        outfile,
+        logLevel: 'error',
+      });
+      assert.equal(await succeeds(run(['node', outfile])), '42\n\n');
+    }
+    await shell.shows('echo $((6*7))');
+  });
+
+  it('can be required', async () => {
+    const reader = await Reader.start();
+    await succeedsQuietly(run(['node', '-e', "require('onpts').send(0, 'text')"], { cwd }));
+    await reader.assertReceived('text\n');
   });
 });

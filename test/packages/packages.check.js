@@ -88,3 +88,23 @@ privileged('later releases of Node', ['npm', 'sudo'], function () {
     });
   }
 });
+
+privileged(
+  'the tarball that was built here',
+  ['npm', 'qemu-aarch64', '/usr/aarch64-linux-gnu/lib/libstdc++.so.6'],
+  function () {
+    this.timeout(600_000);
+
+    it('runs under Node 20 for arm64, which would crash on its code cache', async () => {
+      process.env.npm_config_cache = `${SANDBOX}/npm-cache`;
+      const cwd = scratchDirectory();
+      await succeeds(run(['tar', '-xzf', released('.tgz')], { cwd }));
+      // The very version that made the cache, since V8 would ignore that of any other.
+      const node = join(fetchNode(process.versions.node, scratchDirectory(), 'arm64'), 'bin/node');
+      const command = ['qemu-aarch64', '-L', '/usr/aarch64-linux-gnu', node, `${cwd}/package/dist/onpts.cjs`];
+      const reader = await Reader.start();
+      await succeedsQuietly(run([...command, reader.number, 'text']));
+      await reader.assertReceived('text\n');
+    });
+  },
+);

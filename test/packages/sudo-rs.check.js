@@ -97,7 +97,7 @@ privileged('with sudo-rs', ['debootstrap'], function () {
 
   it('the rule of release 0.1.0 draws a warning, which the command that doctor names ends', async () => {
     formerCommand();
-    await system.installWithNpm('onpts-former');
+    await system.installWithNpm('onpts-0.1.0');
     await system.asRoot('onpts setup --user alice');
     await system.makeSudoRsTheDefault();
     await system.installWithNpm();

@@ -1,4 +1,4 @@
-// From the real packages of release 0.1.0, in Debian 13, whose rpm installs the .rpm with its scripts.
+// From the real packages of earlier releases, in Debian 13, whose rpm installs the .rpm with its scripts.
 import assert from 'node:assert/strict';
 import { VERSION } from '../../src/core/version.ts';
 import { formerPackage } from '../support/former-release.js';
@@ -18,7 +18,22 @@ const MANAGERS = {
 };
 
 for (const [suffix, { install, reinstall, verify, purge }] of Object.entries(MANAGERS)) {
-  privileged(`an upgrade of the ${suffix}`, ['debootstrap', 'git', 'npm', 'rpmbuild'], function () {
+  privileged(`an upgrade of the ${suffix} from 0.2.0`, ['debootstrap', 'git', 'npm', 'rpmbuild'], function () {
+    this.timeout(1_800_000);
+
+    it('keeps every grant, and leaves a package that verifies', async () => {
+      const system = await Chroot.forThisTest(debianWithBothSudos());
+      await system.asRoot(`${install} ${system.bring(formerPackage(suffix, '0.2.0'))}
+        usermod -aG onpts alice; onpts setup --user bob`);
+      assert.doesNotMatch(await system.asRoot(`${install} ${system.bring(released(suffix))}`), /^onpts:|warning/im);
+      assert.equal(await system.asRoot(`${verify}; onpts --version`), `onpts ${VERSION}\n`);
+      for (const user of ['alice', 'bob']) await system.assertMayType(user);
+      await system.asRoot(purge);
+      assert.equal(await system.traces(), '');
+    });
+  });
+
+  privileged(`an upgrade of the ${suffix} from 0.1.0`, ['debootstrap', 'git', 'npm', 'rpmbuild'], function () {
     this.timeout(1_800_000);
     let system;
     const upgrade = (command = install) => system.asRoot(`${command} ${system.bring(released(suffix))}`);
