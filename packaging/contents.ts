@@ -17,7 +17,7 @@ import {
 } from '../src/helper/locations.ts';
 import { BUNDLED_ADDON, loadLibc } from '../src/hosts/native/libc.ts';
 import { launcherText } from '../src/setup/launcher.ts';
-import { dropInPaths } from '../src/setup/layout.ts';
+import { dropInPaths } from '../src/setup/drop-ins.ts';
 import { cacheOf } from '../src/start/code-cache.ts';
 import { writeCommandCache } from '../scripts/command-cache.ts';
 import { licenceNotices } from '../scripts/licence-notices.ts';
@@ -33,8 +33,8 @@ const names = {
   NODE: `${PACKAGE_DIRECTORY}/node`,
   CONFIGURE: `${PACKAGE_DIRECTORY}/configure.cjs`,
   SETUP_DROP_INS: `${SETUP.path} ${SETUP.formerPath}`,
-  SETUP_DEFAULTS: SETUP.classicDirectory,
-  PACKAGE_RULES: `${PACKAGE.path} ${PACKAGE.formerPath} ${PACKAGE.classicDirectory}`,
+  SETUP_DEFAULTS: SETUP.defaultsDirectory,
+  PACKAGE_RULES: `${PACKAGE.path} ${PACKAGE.formerPath} ${PACKAGE.defaultsDirectory}`,
 };
 
 /** The shell commands that both package formats run. The first reads $action, which is "install" or "upgrade". */
@@ -67,7 +67,10 @@ export function addLinuxFiles(
   tree.copy(join(runtime, 'bin/node'), node, 0o755);
   tree.copy(addon, `${PACKAGE_DIRECTORY}/${BUNDLED_ADDON}`);
   tree.copy(`dist/${builtHelper('linux')}`, `${PACKAGE_DIRECTORY}/${bundleOf(HELPER_SCRIPT)}`);
-  tree.write(`${PACKAGE_DIRECTORY}/${cacheOf(bundleOf(HELPER_SCRIPT))}`, compileWith(runtime, `dist/${builtHelper('linux')}`));
+  tree.write(
+    `${PACKAGE_DIRECTORY}/${cacheOf(bundleOf(HELPER_SCRIPT))}`,
+    compileWith(runtime, `dist/${builtHelper('linux')}`),
+  );
   writeCommandCache(join(runtime, 'bin/node'), join(tree.root, PACKAGE_DIRECTORY));
   tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
   tree.write(names.CONFIGURE, configureScript());

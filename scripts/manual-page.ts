@@ -3,7 +3,7 @@ import { Config, type Command } from '@oclif/core';
 import { spellingsOf } from '../src/cli/command-line.ts';
 import { TARGETS, usageOf } from '../src/cli/help.ts';
 import { PACKAGE_DIRECTORY, PACKAGE_GROUP, SETUP_DIRECTORY } from '../src/helper/locations.ts';
-import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/layout.ts';
+import { PACKAGE_DROP_IN, SETUP_DROP_IN } from '../src/setup/drop-ins.ts';
 
 type Term = [term: string, meaning: string];
 

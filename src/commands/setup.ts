@@ -6,8 +6,8 @@ import { renderTable } from '../cli/output/table.ts';
 import { usageError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
 import { granteesNamed } from '../setup/grantees.ts';
-import type { StandingGrant } from '../setup/grants.ts';
-import type { SetupReport } from '../setup/session.ts';
+import type { Grant } from '../setup/grants.ts';
+import type { SetupReport } from '../setup/shared.ts';
 
 const NAMES = { helpValue: 'NAME', multiple: true, multipleNonGreedy: true } as const;
 
@@ -62,7 +62,7 @@ export default class Setup extends BaseCommand<typeof Setup> {
   }
 }
 
-async function renderGrants(grants: StandingGrant[]): Promise<string[]> {
+async function renderGrants(grants: Grant[]): Promise<string[]> {
   if (grants.length === 0) return ['Nobody holds a grant.'];
   return renderTable(
     [{ title: 'KIND' }, { title: 'NAME' }, { title: 'FILE', shortens: 'start' }],

@@ -3,15 +3,15 @@ import { lookUpAccount } from '../core/accounts.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
 
-export interface Named {
+export interface NamedId {
   name: string;
   id: number;
 }
 
 /** What sudo matches its rules against. */
-export interface Account extends Named {
+export interface SudoUser extends NamedId {
   gid: number;
-  groups: Named[];
+  groups: NamedId[];
 }
 
 export type Database = 'user' | 'group';
@@ -20,7 +20,7 @@ export type Database = 'user' | 'group';
 const LAST_USER_UID = 59_999;
 
 /** A user or group as the system spells it, which a directory service may do otherwise than it was asked. */
-export async function findNamed(host: Host, database: Database, name: string): Promise<Named | undefined> {
+export async function findByName(host: Host, database: Database, name: string): Promise<NamedId | undefined> {
   if (!/^[^-]/.test(name) || printable(name) !== name) return undefined;
   // getent takes digits for an id, which may be somebody else's.
   if (/^\s*\+?\d+$/.test(name)) return (await records(host, database, [])).find((record) => record.name === name);
@@ -28,7 +28,7 @@ export async function findNamed(host: Host, database: Database, name: string): P
 }
 
 /** The account as a new login would get it. With no name, as the host's own process has it. */
-export async function accountOf(host: Host, name?: string): Promise<Account> {
+export async function lookUpSudoUser(host: Host, name?: string): Promise<SudoUser> {
   const { uid, gid, groups } = await lookUpAccount(host, name);
   const [[user], named] = await Promise.all([
     records(host, 'user', [String(uid)]),
@@ -50,7 +50,7 @@ export async function localPeople(host: Host): Promise<string[]> {
 }
 
 /** The fourth field is a user's primary gid, or a group's members. */
-type DatabaseRecord = Named & { fourthField: string };
+type DatabaseRecord = NamedId & { fourthField: string };
 
 async function records(host: Host, database: Database, keys: string[]): Promise<DatabaseRecord[]> {
   return parseRecords((await host.run(['getent', database === 'user' ? 'passwd' : 'group', ...keys])).stdout);

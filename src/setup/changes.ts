@@ -4,7 +4,7 @@ import { OnptsError } from '../core/errors.ts';
 import { printable } from '../core/text.ts';
 import { attempt } from '../hosts/native/files.ts';
 import { contentOf, type PlannedFile } from './helper-files.ts';
-import { draftOf, firstUnsafePart, isPresent, replaceFile } from './root-files.ts';
+import { temporaryPathOf, firstUnsafePart, isPresent, replaceFile } from './root-files.ts';
 
 export interface FileChanges {
   written: PlannedFile[];
@@ -24,14 +24,14 @@ export function isCurrent(file: PlannedFile): boolean {
 }
 
 /** Makes all the changes and keeps them if `verify` resolves. Otherwise every file is again as it was. */
-export async function carryOut<T>({ written, removed }: FileChanges, verify: () => Promise<T>): Promise<T> {
+export async function applyChanges<T>({ written, removed }: FileChanges, verify: () => Promise<T> | T): Promise<T> {
   const journal = new Journal();
   let verified: T;
   try {
-    // A draft that a killed run left may have the name that one of ours needs.
-    for (const path of removed.filter(isDraft)) rmSync(path, { recursive: true, force: true });
+    // A temporary file of a killed setup may have the name that one of ours needs.
+    for (const path of removed.filter(isLeftover)) rmSync(path, { recursive: true, force: true });
     for (const file of written) journal.write(file);
-    for (const path of removed.filter((other) => !isDraft(other))) journal.remove(path);
+    for (const path of removed.filter((other) => !isLeftover(other))) journal.remove(path);
     verified = await verify();
   } catch (error) {
     journal.undo();
@@ -41,7 +41,7 @@ export async function carryOut<T>({ written, removed }: FileChanges, verify: () 
   return verified;
 }
 
-function isDraft(path: string): boolean {
+function isLeftover(path: string): boolean {
   return path.endsWith('.draft');
 }
 
@@ -78,7 +78,7 @@ class Journal {
 
   /** A second link takes no room, so that undoing works on a full disk. */
   #save(path: string): void {
-    const saved = draftOf(path, 'old');
+    const saved = temporaryPathOf(path, 'old');
     linkSync(path, saved);
     this.#discarded.push(saved);
     this.#undoSteps.push(() => {

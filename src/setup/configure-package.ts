@@ -4,14 +4,14 @@ import { LINUX } from '../backends/platforms.ts';
 import { toReport } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { launcherIn, PACKAGE_DIRECTORY, PACKAGE_GROUP } from '../helper/locations.ts';
-import { carryOut } from './changes.ts';
-import { readDropIn } from './drop-ins.ts';
-import { examineGrants } from './examine.ts';
+import { applyChanges } from './changes.ts';
+import { INSTALLERS, readDropIn } from './drop-ins.ts';
+import { verifyGrants } from './verify-grants.ts';
 import { withoutRepeats, type Grantee } from './grantees.ts';
-import { OWNERS } from './layout.ts';
 import { planDropIn } from './plan-drop-in.ts';
-import { exclusively, requireSite } from './session.ts';
-import { unreadDirectoryProblem } from './sudo/policy-files.ts';
+import { withSetupLock } from './shared.ts';
+import { requireSudoConfig } from './sudo-config.ts';
+import { unreadDirectoryProblem } from './sudo/sudoers-files.ts';
 
 const [SUDOERS_DIRECTORY = ''] = LINUX.sudoersDirectories;
 const LAUNCHER = launcherIn(PACKAGE_DIRECTORY);
@@ -21,22 +21,22 @@ const GROUP: Grantee = { kind: 'group', name: PACKAGE_GROUP };
 async function configure(host: Host, isFirst: boolean): Promise<void> {
   // Debian's sudo-rs does not bring it.
   mkdirSync(SUDOERS_DIRECTORY, { recursive: true, mode: 0o750 });
-  for (const owner of OWNERS) {
-    const dropIn = await readDropIn(host, SUDOERS_DIRECTORY, owner);
-    const added = isFirst && owner === 'onpts-package' ? [GROUP] : [];
+  for (const installer of INSTALLERS) {
+    const dropIn = await readDropIn(host, SUDOERS_DIRECTORY, installer);
+    const added = isFirst && installer === 'onpts-package' ? [GROUP] : [];
     // A helper that setup installed itself is not the package's business.
     if (dropIn.launcher !== LAUNCHER || dropIn.present.length + added.length === 0) continue;
     await planDropIn(host, { ...dropIn, grantees: withoutRepeats([...dropIn.grantees, ...added]) })
-      .then((plan) => carryOut(plan, () => Promise.resolve()))
+      .then((plan) => applyChanges(plan, () => undefined))
       .catch(warn);
   }
 
-  const sudoConfig = await requireSite(host);
-  const unread = unreadDirectoryProblem(sudoConfig.policy, sudoConfig.directory);
+  const sudoConfig = await requireSudoConfig(host);
+  const unread = unreadDirectoryProblem(sudoConfig.sudoers, sudoConfig.directory);
   if (unread !== undefined) return console.warn(`onpts: ${unread}`);
   for (const dropIn of sudoConfig.dropIns) {
-    const examinations = await examineGrants(sudoConfig, dropIn, { proves: () => false });
-    for (const problem of examinations.flatMap(({ problems }) => problems)) console.warn(`onpts: ${problem}`);
+    const outcomes = await verifyGrants(sudoConfig, dropIn, { proves: () => false });
+    for (const problem of outcomes.flatMap(({ problems }) => problems)) console.warn(`onpts: ${problem}`);
   }
 }
 
@@ -45,4 +45,4 @@ function warn(error: unknown): void {
   console.warn(`onpts: ${toReport(error).message}`);
 }
 
-exclusively({ timeoutMs: 60_000 }, (host) => configure(host, process.argv[2] === 'install')).catch(warn);
+withSetupLock({ timeoutMs: 60_000 }, (host) => configure(host, process.argv[2] === 'install')).catch(warn);

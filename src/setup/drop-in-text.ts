@@ -2,8 +2,8 @@
 import { printable } from '../core/text.ts';
 import type { Grantee } from './grantees.ts';
 
-/** What undoes a site's Defaults that would log the text or stop the helper. sudo-rs rejects them, and needs none. */
-export const CLASSIC_SETTINGS = [
+/** These undo an admin's Defaults that would log the text or stop the helper. sudo-rs rejects them. */
+export const ORIGINAL_ONLY_SETTINGS = [
   '!log_input',
   '!log_output',
   '!requiretty',
@@ -17,22 +17,22 @@ const COMMON_SETTINGS = ['env_reset', '!env_keep'];
  * An include that only the original sudo follows. sudo-rs allows no comment after the path, and takes a line that
  * starts with # and does not parse for a comment. The original passes over a missing directory in silence.
  */
-export function classicInclude(directory: string): string {
+export function defaultsInclude(directory: string): string {
   return `#includedir ${directory} # for the original sudo; to sudo-rs this line is a comment`;
 }
 
-export function classicText(launcher: string, settings: string[]): string {
+export function defaultsText(launcher: string, settings: string[]): string {
   return lines(
     '# Written by "onpts setup". The text passes through standard input, which must reach no log.',
     ...settings.map((setting) => `Defaults!${launcher} ${setting}`),
   );
 }
 
-export function dropInText(launcher: string, classicDirectory: string, grantees: Grantee[]): string {
+export function dropInText(launcher: string, defaultsDirectory: string, grantees: Grantee[]): string {
   return lines(
     '# Lets these accounts type into their own terminals. Change it with "onpts setup": see onpts(1).',
     '# The last rule that matches wins, so this file has a name that sorts last.',
-    classicInclude(classicDirectory),
+    defaultsInclude(defaultsDirectory),
     `Defaults!${launcher} ${COMMON_SETTINGS.join(', ')}`,
     ...grantees.map((grantee) => grantLine(launcher, grantee)),
   );
@@ -79,12 +79,12 @@ export function parseDropIn(text: string): DropInContent {
 
 function launcherConfiguredBy(line: string): string | undefined {
   const [, launcher, settings] = /^Defaults!(\S+\/helper) (.*)/.exec(line) ?? [];
-  const known = [...COMMON_SETTINGS, ...CLASSIC_SETTINGS];
+  const known = [...COMMON_SETTINGS, ...ORIGINAL_ONLY_SETTINGS];
   return settings?.split(', ').every((setting) => known.includes(setting)) ? launcher : undefined;
 }
 
 function isPreamble(line: string): boolean {
-  return /^($|# )/.test(line) || line === classicInclude(line.split(' ')[1] ?? '');
+  return /^($|# )/.test(line) || line === defaultsInclude(line.split(' ')[1] ?? '');
 }
 
 function lines(...texts: string[]): string {

@@ -1,7 +1,7 @@
 import { usageError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { printable, quoted } from '../core/text.ts';
-import { findNamed, type Database } from './accounts.ts';
+import { findByName, type Database } from './accounts.ts';
 import { shellWord } from './setup-command.ts';
 
 /** As on the command line. */
@@ -36,7 +36,7 @@ export function granteeFor(kind: Database, name: string, id: number): Grantee {
 /** The grantee with the name and id that the system has for it now. */
 export async function lookUpGrantee(host: Host, grantee: Grantee): Promise<Grantee | undefined> {
   if (grantee.kind === 'everyone') return grantee;
-  const found = await findNamed(host, grantee.kind, grantee.name);
+  const found = await findByName(host, grantee.kind, grantee.name);
   return found && granteeFor(grantee.kind, found.name, found.id);
 }
 

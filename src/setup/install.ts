@@ -5,9 +5,9 @@ import { OnptsError, usageError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { throwIfAborted } from '../core/time.ts';
 import { launcherIn, PACKAGE_DIRECTORY, SETUP_DIRECTORY } from '../helper/locations.ts';
-import { carryOut, combined, isCurrent, type FileChanges } from './changes.ts';
+import { applyChanges, combined, isCurrent, type FileChanges } from './changes.ts';
 import { readDropIn, type DropIn } from './drop-ins.ts';
-import { examineGrants, type Examination } from './examine.ts';
+import { verifyGrants, type GrantOutcome } from './verify-grants.ts';
 import {
   describeGrantee,
   isSameGrantee,
@@ -19,40 +19,32 @@ import {
 } from './grantees.ts';
 import { helperFiles } from './helper-files.ts';
 import { planDropIn } from './plan-drop-in.ts';
-import { assertHelperStarts } from './proof.ts';
+import { assertHelperStarts } from './try-helper.ts';
 import { setupHelperPaths } from './remove.ts';
-import { entriesOf } from './root-files.ts';
-import {
-  assertRoot,
-  exclusively,
-  reportOf,
-  requireSite,
-  unsafePathProblem,
-  type SetupOptions,
-  type SetupReport,
-} from './session.ts';
-import type { SudoConfig } from './sudo-config.ts';
-import { unreadDirectoryProblem } from './sudo/policy-files.ts';
+import { pathsIn, unsafePathProblem } from './root-files.ts';
+import { assertRoot, withSetupLock, reportOf, type SetupOptions, type SetupReport } from './shared.ts';
+import { requireSudoConfig, type SudoConfig } from './sudo-config.ts';
+import { unreadDirectoryProblem } from './sudo/sudoers-files.ts';
 
-/** Installs or upgrades the helper, and adds these grants to those that stand. With none, it grants who ran sudo. */
+/** Installs or upgrades the helper, and adds these grants to the existing ones. With none, it grants the user who ran sudo. */
 export async function install(named: Grantee[], options: SetupOptions): Promise<SetupReport> {
   if (!options.dryRun) assertRoot(named.map(optionFor));
-  return exclusively(options, async (host) => {
+  return withSetupLock(options, async (host) => {
     const kernelWarnings = await checkKernel(await backendFor(host));
-    const sudoConfig = await requireSite(host);
+    const sudoConfig = await requireSudoConfig(host);
     // A package brings a helper of its own, which its upgrades keep current.
     const isPackaged = import.meta.dirname === PACKAGE_DIRECTORY && existsSync(launcherIn(PACKAGE_DIRECTORY));
     const directory = isPackaged ? PACKAGE_DIRECTORY : SETUP_DIRECTORY;
     const asked = await Promise.all(orInvoker(named).map((grantee) => requireGrantee(host, grantee)));
-    const standing = await readDropIn(host, sudoConfig.directory, 'onpts');
-    const grantees = withoutRepeats([...(await withPresentIds(host, standing.grantees)), ...asked]);
-    const own = { ...standing, launcher: launcherIn(directory), grantees };
+    const existing = await readDropIn(host, sudoConfig.directory, 'onpts');
+    const grantees = withoutRepeats([...(await withPresentIds(host, existing.grantees)), ...asked]);
+    const own = { ...existing, launcher: launcherIn(directory), grantees };
     const dropIns = [
-      ...(grantees.length > 0 || standing.present.length > 0 ? [own] : []),
-      ...sudoConfig.dropIns.filter(({ owner }) => isPackaged && owner === 'onpts-package'),
+      ...(grantees.length > 0 || existing.present.length > 0 ? [own] : []),
+      ...sudoConfig.dropIns.filter(({ installer }) => isPackaged && installer === 'onpts-package'),
     ];
     if (dropIns.length === 0) throw usageError('Say whom to grant: --user NAME, --group NAME or --everyone.');
-    assertFit(sudoConfig, [directory, ...(isPackaged ? entriesOf(directory) : []), own.classicDirectory]);
+    assertSafe(sudoConfig, [directory, ...(isPackaged ? pathsIn(directory) : []), own.defaultsDirectory]);
 
     const plan = combined([
       isPackaged ? { written: [], removed: setupHelperPaths() } : planHelper(),
@@ -60,11 +52,11 @@ export async function install(named: Grantee[], options: SetupOptions): Promise<
     ]);
     const granted = grantees.map(describeGrantee);
     if (options.dryRun) return reportOf(plan, { granted, warnings: kernelWarnings });
-    const examinations = await carryOut(plan, () => verify(host, dropIns, asked, options.signal));
+    const outcomes = await applyChanges(plan, () => verify(host, dropIns, asked, options.signal));
     return reportOf(plan, {
       granted,
-      provedAs: [...new Set(examinations.flatMap(({ provedAs }) => provedAs))],
-      warnings: [...kernelWarnings, ...new Set(examinations.flatMap(({ problems }) => problems))],
+      provedAs: [...new Set(outcomes.flatMap(({ provedAs }) => provedAs))],
+      warnings: [...kernelWarnings, ...new Set(outcomes.flatMap(({ problems }) => problems))],
     });
   });
 }
@@ -88,38 +80,40 @@ function orInvoker(named: Grantee[]): Grantee[] {
   return named.length > 0 || name === '' || name === 'root' ? named : [{ kind: 'user', name }];
 }
 
-/** A grant by id follows its name. One that cannot be looked up stays, since a directory may be out of reach. */
+/** Updates the ids of grants by id. One that cannot be looked up stays, since a directory service may be down. */
 function withPresentIds(host: Host, grantees: Grantee[]): Promise<Grantee[]> {
   const update = async (grantee: Grantee): Promise<Grantee> =>
     ('id' in grantee ? await lookUpGrantee(host, grantee) : undefined) ?? grantee;
   return Promise.all(grantees.map(update));
 }
 
-function assertFit({ policy, directory }: SudoConfig, paths: string[]): void {
-  const problem = unsafePathProblem(paths) ?? unreadDirectoryProblem(policy, directory);
+function assertSafe({ sudoers, directory }: SudoConfig, paths: string[]): void {
+  const problem = unsafePathProblem(paths) ?? unreadDirectoryProblem(sudoers, directory);
   if (problem !== undefined) throw new OnptsError('UNSUPPORTED', problem);
 }
 
 function planHelper(): FileChanges {
   const files = helperFiles(localPlatform());
-  const stale = entriesOf(SETUP_DIRECTORY).filter((path) => !files.some((file) => file.path === path));
-  // The files fit only each other, so they are all current or all written.
+  const stale = pathsIn(SETUP_DIRECTORY).filter((path) => !files.some((file) => file.path === path));
+  // Files of different releases do not work together, so if one is out of date, all are written.
   return { written: files.every(isCurrent) ? [] : files, removed: stale };
 }
 
-/** A grant that was asked for has to hold. One that stood before only earns a warning. */
-async function verify(host: Host, dropIns: DropIn[], asked: Grantee[], signal?: AbortSignal): Promise<Examination[]> {
+/** A new grant has to work. A problem with an older one is only a warning. */
+async function verify(host: Host, dropIns: DropIn[], asked: Grantee[], signal?: AbortSignal): Promise<GrantOutcome[]> {
   for (const launcher of new Set(dropIns.map((dropIn) => dropIn.launcher))) await assertHelperStarts(launcher, signal);
-  const sudoConfig = await requireSite(host);
+  const sudoConfig = await requireSudoConfig(host);
   const isAsked = (grantee: Grantee): boolean => asked.some((other) => isSameGrantee(grantee, other));
-  const examinations: Examination[] = [];
-  for (const dropIn of sudoConfig.dropIns.filter(({ owner }) => dropIns.some((other) => other.owner === owner))) {
+  const outcomes: GrantOutcome[] = [];
+  for (const dropIn of sudoConfig.dropIns.filter(({ installer }) =>
+    dropIns.some((other) => other.installer === installer),
+  )) {
     const proves = (grantee: Grantee): boolean =>
       asked.length > 0 ? isAsked(grantee) : grantee === dropIn.grantees[0];
-    examinations.push(...(await examineGrants(sudoConfig, dropIn, { proves, signal })));
+    outcomes.push(...(await verifyGrants(sudoConfig, dropIn, { proves, signal })));
   }
   throwIfAborted(signal);
-  const [problem] = examinations.find(({ grantee, isVoid }) => isVoid && isAsked(grantee))?.problems ?? [];
+  const [problem] = outcomes.find(({ grantee, isBlocked }) => isBlocked && isAsked(grantee))?.problems ?? [];
   if (problem !== undefined) throw new OnptsError('UNSUPPORTED', problem.replace('\n', ' Nothing was changed.\n'));
-  return examinations;
+  return outcomes;
 }

@@ -5,15 +5,15 @@ import { OnptsError } from '../core/errors.ts';
 import type { Host } from '../core/host.ts';
 import { printable } from '../core/text.ts';
 import { isCurrent, type FileChanges } from './changes.ts';
-import { CLASSIC_SETTINGS, classicText, dropInText } from './drop-in-text.ts';
+import { ORIGINAL_ONLY_SETTINGS, defaultsText, dropInText } from './drop-in-text.ts';
 import type { DropIn } from './drop-ins.ts';
 import type { PlannedFile } from './helper-files.ts';
-import { draftsOf } from './root-files.ts';
+import { leftoversOf } from './root-files.ts';
 import { visudoComplaint } from './sudo/programs.ts';
 
-/** What it takes for the files of this drop-in to say what it says, in a form that every installed sudo accepts. */
+/** The changes that put this drop-in on disk, in a form that every installed sudo accepts. */
 export async function planDropIn(host: Host, dropIn: DropIn): Promise<FileChanges> {
-  const { path, formerPath, classicDirectory, classicFile, launcher, grantees, foreign, formerForeign } = dropIn;
+  const { path, formerPath, defaultsDirectory, defaultsFile, launcher, grantees, foreign, formerForeign } = dropIn;
   if (foreign[0] !== undefined) {
     throw new OnptsError(
       'UNSUPPORTED',
@@ -21,19 +21,19 @@ export async function planDropIn(host: Host, dropIn: DropIn): Promise<FileChange
     );
   }
   // Only root can ask the visudo of sudo-rs, and anybody may want a dry run.
-  const settings = host.facts.uid === 0 ? await acceptedSettings(host, dropIn) : CLASSIC_SETTINGS;
+  const settings = host.facts.uid === 0 ? await acceptedSettings(host, dropIn) : ORIGINAL_ONLY_SETTINGS;
   const isFormerOurs = dropIn.present.includes(formerPath);
   // An admin's lines stay in the former file: moving them would change which rule wins.
   const keepsFormer = isFormerOurs && formerForeign.length > 0;
   const files = [
-    rules(classicFile, classicText(launcher, settings)),
-    rules(path, dropInText(launcher, classicDirectory, grantees)),
+    rules(defaultsFile, defaultsText(launcher, settings)),
+    rules(path, dropInText(launcher, defaultsDirectory, grantees)),
     ...(keepsFormer ? [rules(formerPath, `${formerForeign.join('\n')}\n`)] : []),
   ];
-  const drafts = [formerPath, path, classicFile].flatMap(draftsOf);
+  const leftovers = [formerPath, path, defaultsFile].flatMap(leftoversOf);
   return {
     written: files.filter((file) => !isCurrent(file)),
-    removed: [...(isFormerOurs && !keepsFormer ? [formerPath] : []), ...drafts],
+    removed: [...(isFormerOurs && !keepsFormer ? [formerPath] : []), ...leftovers],
   };
 }
 
@@ -45,19 +45,20 @@ function rules(path: string, text: string): PlannedFile {
 async function acceptedSettings(host: Host, { launcher, grantees }: DropIn): Promise<string[]> {
   const directory = mkdtempSync(join(tmpdir(), 'onpts-'));
   const complaintAbout = (settings: string[]): Promise<string | undefined> => {
-    writeFileSync(join(directory, 'classic/defaults'), classicText(launcher, settings), { mode: 0o440 });
+    writeFileSync(join(directory, 'original/defaults'), defaultsText(launcher, settings), { mode: 0o440 });
     return visudoComplaint(host, join(directory, 'rules'));
   };
   try {
-    mkdirSync(join(directory, 'classic'), 0o700);
-    writeFileSync(join(directory, 'rules'), dropInText(launcher, 'classic', grantees), { mode: 0o440 });
-    if ((await complaintAbout(CLASSIC_SETTINGS)) === undefined) return CLASSIC_SETTINGS;
+    mkdirSync(join(directory, 'original'), 0o700);
+    writeFileSync(join(directory, 'rules'), dropInText(launcher, 'original', grantees), { mode: 0o440 });
+    if ((await complaintAbout(ORIGINAL_ONLY_SETTINGS)) === undefined) return ORIGINAL_ONLY_SETTINGS;
 
     const complaint = await complaintAbout([]);
     if (complaint !== undefined)
       throw new OnptsError('SYSTEM_ERROR', `visudo rejects the new rule, so nothing was changed: ${complaint}`);
     const accepted: string[] = [];
-    for (const setting of CLASSIC_SETTINGS) if ((await complaintAbout([setting])) === undefined) accepted.push(setting);
+    for (const setting of ORIGINAL_ONLY_SETTINGS)
+      if ((await complaintAbout([setting])) === undefined) accepted.push(setting);
     return accepted;
   } finally {
     rmSync(directory, { recursive: true, force: true });

@@ -1,16 +1,16 @@
 import { existsSync, lstatSync, rmSync } from 'node:fs';
 import { localPlatform } from '../backends/platforms.ts';
 import { launcherIn, SETUP_DIRECTORY } from '../helper/locations.ts';
-import { dropInPaths } from './layout.ts';
-import { draftsOf, entriesOf, firstUnsafePart, isPresent } from './root-files.ts';
-import { assertRoot, reportOf, type SetupOptions, type SetupReport } from './session.ts';
+import { dropInPaths } from './drop-ins.ts';
+import { leftoversOf, pathsIn, firstUnsafePart, isPresent } from './root-files.ts';
+import { assertRoot, reportOf, type SetupOptions, type SetupReport } from './shared.ts';
 
 /** Removes what the setup of any release installed. It needs no sudo, which may be gone by now. */
 export function remove({ dryRun }: SetupOptions): SetupReport {
   assertRoot(['--remove']);
   const rules = localPlatform().sudoersDirectories.flatMap((directory) => {
-    const { path, formerPath, classicDirectory } = dropInPaths(directory, 'onpts');
-    return [path, formerPath, ...[path, formerPath].flatMap(draftsOf), classicDirectory];
+    const { path, formerPath, defaultsDirectory } = dropInPaths(directory, 'onpts');
+    return [path, formerPath, ...[path, formerPath].flatMap(leftoversOf), defaultsDirectory];
   });
   // The rule goes first: it must never name a path that is free to be taken.
   const removed = [...rules.filter(isPresent), ...setupHelperPaths()];
@@ -25,5 +25,5 @@ export function setupHelperPaths(): string[] {
     lstatSync(SETUP_DIRECTORY).isSymbolicLink() &&
     firstUnsafePart(SETUP_DIRECTORY) === undefined &&
     existsSync(launcherIn(SETUP_DIRECTORY));
-  return [...(leadsToHelper ? entriesOf(SETUP_DIRECTORY) : []), SETUP_DIRECTORY];
+  return [...(leadsToHelper ? pathsIn(SETUP_DIRECTORY) : []), SETUP_DIRECTORY];
 }

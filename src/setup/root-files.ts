@@ -12,6 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
+import { printable } from '../core/text.ts';
 import { attempt } from '../hosts/native/files.ts';
 
 /** An ACL that lets anybody write shows in the group's bit too. */
@@ -43,20 +44,31 @@ export function firstUnsafePart(path: string): string | undefined {
   return undefined;
 }
 
+/** What is wrong with the first of these paths that a user could redirect or change. */
+export function unsafePathProblem(paths: string[]): string | undefined {
+  for (const path of paths) {
+    const unsafe = firstUnsafePart(path);
+    if (unsafe === undefined) continue;
+    const way = unsafe === path ? '' : `, which is on the way to ${printable(path)}`;
+    return `Somebody other than root can change ${printable(unsafe)}${way}, and so what runs as root.\nMake root its owner and only writer, or lead no link through it.`;
+  }
+  return undefined;
+}
+
 /** Unlike existsSync, it sees a link that leads nowhere. */
 export function isPresent(path: string): boolean {
   return attempt(() => lstatSync(path)).value !== undefined;
 }
 
-export function entriesOf(directory: string): string[] {
+export function pathsIn(directory: string): string[] {
   return (attempt(() => readdirSync(directory)).value ?? []).map((name) => join(directory, name));
 }
 
 /** Replaces a file in one step. */
 export function replaceFile(path: string, content: string | Buffer, mode: number): void {
-  const draft = draftOf(path, 'new');
+  const temporary = temporaryPathOf(path, 'new');
   try {
-    const fd = openSync(draft, 'wx', 0o600);
+    const fd = openSync(temporary, 'wx', 0o600);
     try {
       writeFileSync(fd, content);
       fchownSync(fd, 0, 0);
@@ -65,20 +77,20 @@ export function replaceFile(path: string, content: string | Buffer, mode: number
     } finally {
       closeSync(fd);
     }
-    renameSync(draft, path);
+    renameSync(temporary, path);
   } finally {
-    rmSync(draft, { force: true });
+    rmSync(temporary, { force: true });
   }
 }
 
-/** A draft has a dot in its name, so sudo never reads it. */
-export function draftOf(path: string, age: 'new' | 'old'): string {
+/** It has a dot in its name, so sudo never reads it. */
+export function temporaryPathOf(path: string, age: 'new' | 'old'): string {
   return `${path}.${age}.${process.pid}.draft`;
 }
 
-/** What killed runs left of `path`. */
-export function draftsOf(path: string): string[] {
-  const isDraft = (entry: string): boolean =>
+/** The temporary files that a killed setup left beside `path`. */
+export function leftoversOf(path: string): string[] {
+  const isLeftover = (entry: string): boolean =>
     basename(entry).replace(/(\.new|\.old)?\.\d+\.draft$/, '\0') === `${basename(path)}\0`;
-  return entriesOf(dirname(path)).filter(isDraft);
+  return pathsIn(dirname(path)).filter(isLeftover);
 }

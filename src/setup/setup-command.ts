@@ -15,8 +15,8 @@ export function askRootDoctor(hostName: string | null): string {
 }
 
 /**
- * The words that run this onpts as root. sudo has a PATH of its own, on which only /usr/bin is certain. Where onpts
- * lies on another machine is not known, so there the user's PATH is passed on.
+ * The words that run this onpts as root. sudo uses its own PATH, of which only /usr/bin is certain. On another
+ * machine we do not know where onpts is, so the user's PATH is passed on.
  */
 function rootCommand(hostName: string | null): string {
   if (hostName !== null) return 'sudo env "PATH=$PATH" onpts';

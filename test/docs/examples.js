@@ -62,7 +62,8 @@ export function describeExamples(title, examples) {
 }
 
 function assertLogged(stdout, code) {
-  for (const [, promised] of code.matchAll(/console\.log\(.*; \/\/ (.*)/g)) assert.ok(stdout.split('\n').includes(promised), stdout);
+  for (const [, promised] of code.matchAll(/console\.log\(.*; \/\/ (.*)/g))
+    assert.ok(stdout.split('\n').includes(promised), stdout);
 }
 
 /** It shows each command and then runs it, and keeps $? for the next. A line that starts with "> " goes on. */

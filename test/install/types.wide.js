@@ -29,7 +29,11 @@ privileged("the library's types", [], () => {
       symlinkSync(`${SANDBOX}/onpts/node_modules/onpts`, `${cwd}/node_modules/onpts`);
       writeFileSync(`${cwd}/${file}`, PROGRAM);
       const tsc = `${PROJECT}/node_modules/typescript/bin/tsc`;
-      await succeeds(run(['node', tsc, '--noEmit', '--strict', '--lib', 'es2023,dom', '--skipDefaultLibCheck', ...options, file], { cwd }));
+      await succeeds(
+        run(['node', tsc, '--noEmit', '--strict', '--lib', 'es2023,dom', '--skipDefaultLibCheck', ...options, file], {
+          cwd,
+        }),
+      );
     });
   }
 });

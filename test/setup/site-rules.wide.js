@@ -3,10 +3,9 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { localHost } from '../../src/hosts/local.ts';
-import { accountOf } from '../../src/setup/accounts.ts';
-import { readSite } from '../../src/setup/sudo-config.ts';
-import { listOwnRules, rulingIn } from '../../src/setup/sudo/own-rules.ts';
-import { rule } from '../../src/setup/sudo/ruling.ts';
+import { lookUpSudoUser } from '../../src/setup/accounts.ts';
+import { readSudoConfig } from '../../src/setup/sudo-config.ts';
+import { applyRules, listOwnRules, rulingIn } from '../../src/setup/sudo/ruling.ts';
 import { afterTest } from '../support/cleanup.js';
 import {
   appendLine,
@@ -137,7 +136,7 @@ privileged("a grant, among a site's own rules,", ['sudo', 'visudo'], () => {
     this.timeout(300_000);
     await succeeds(setup('--user', 'alice'));
     const host = await localHost(true);
-    const account = await accountOf(host, 'alice');
+    const account = await lookUpSudoUser(host, 'alice');
     const asAlice = { run: (argv) => run(argv, { user: 'alice' }) };
     const list = (...words) =>
       fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 2 }).map((chosen) => chosen.join(', '));
@@ -170,11 +169,11 @@ privileged("a grant, among a site's own rules,", ['sudo', 'visudo'], () => {
         'zzzz',
       );
       await succeeds(run(['visudo', '-c']));
-      const { entries, hostName } = (await readSite(host)).policy;
+      const { entries, hostName } = (await readSudoConfig(host)).sudoers;
       const launcher = '/opt/onpts/helper';
       const holds = await mayRunHelper('alice');
       outcomes.add(holds);
-      assert.equal(rule(entries, { account, hostName, launcher }).overriddenBy === undefined, holds);
+      assert.equal(applyRules(entries, { account, hostName, launcher }).overriddenBy === undefined, holds);
       assert.equal(rulingIn(await listOwnRules(asAlice, 'sudo'), account, launcher).overriddenBy === undefined, holds);
     });
     await fc.assert(property, { numRuns: 60 });

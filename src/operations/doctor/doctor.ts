@@ -35,7 +35,7 @@ const CALLS = {
 export async function doctor(options: CommonOptions & Reach = {}): Promise<Diagnosis[]> {
   const outcomes = await onEachMachine(options, async (machine, local) => ({
     machine,
-    checks: await examine(machine, local),
+    checks: await checkMachine(machine, local),
   }));
   return outcomes.map(({ host, value, error }) => {
     const checks = value?.checks ?? [fromError('host', 'failed', toOnptsError(error))];
@@ -51,7 +51,7 @@ export async function doctor(options: CommonOptions & Reach = {}): Promise<Diagn
   });
 }
 
-async function examine(machine: Machine, options: CommonOptions): Promise<Check[]> {
+async function checkMachine(machine: Machine, options: CommonOptions): Promise<Check[]> {
   const { backend, host } = machine;
   const { system, release, machine: processor, route: calls } = host.facts;
   const blindSpots = await backend.processes.blindSpots();

@@ -4,10 +4,10 @@ import type { Host } from '../../core/host.ts';
 import type { Sandbox } from '../../core/system.ts';
 import { lastLine, printable } from '../../core/text.ts';
 import { launcherIn, PACKAGE_DIRECTORY } from '../../helper/locations.ts';
-import { accountOf, type Account } from '../../setup/accounts.ts';
+import { lookUpSudoUser, type SudoUser } from '../../setup/accounts.ts';
 import { askRootDoctor, setupCommand, shellWord } from '../../setup/setup-command.ts';
-import { describeObstacle, obstacleIn } from '../../setup/sudo/obstacles.ts';
-import { listOwnRules, rulingIn } from '../../setup/sudo/own-rules.ts';
+import { describeBlockingLine, lineThatBlocks } from '../../setup/sudo/blocking-lines.ts';
+import { listOwnRules, rulingIn } from '../../setup/sudo/ruling.ts';
 import { accountComplaint, isRefusal } from '../../setup/sudo/programs.ts';
 import type { FailedStart } from './failed-start.ts';
 
@@ -31,15 +31,15 @@ export async function diagnose(host: Host, failures: FailedStart[]): Promise<str
   const sandbox = isRefusal(said) ? undefined : sandboxProblem(await system.describeSandbox?.(host), said);
   if (sandbox !== undefined) return sandbox;
 
-  const account = await accountOf(host);
+  const account = await lookUpSudoUser(host);
   const complaint = accountComplaint(said);
   if (complaint !== undefined)
     return `sudo turns your account away, whatever its grants (${complaint}).\nAn admin sees when it expires with: sudo ${system.accountStatusCommand} ${shellWord(account.name)}`;
   const askDoctor = askRootDoctor(host.name);
   const rules = await listOwnRules(host, sudo);
   for (const ruling of failures.map((other) => rulingIn(rules, account, other.launcher))) {
-    const obstacle = ruling.isGranted ? obstacleIn(ruling, true) : undefined;
-    if (obstacle) return `${describeObstacle(obstacle, printable(account.name))}\n${askDoctor}`;
+    const blocker = ruling.isGranted ? lineThatBlocks(ruling, true) : undefined;
+    if (blocker) return `${describeBlockingLine(blocker, printable(account.name))}\n${askDoctor}`;
   }
   if (isRefusal(said)) return (await newGroupProblem(host, account, failures)) ?? notGranted(account, setup);
 
@@ -63,13 +63,13 @@ function sandboxProblem(sandbox: Sandbox | undefined, said: string): string | un
   return `The helper runs through sudo, which a sandbox around this process has disarmed: ${cause}.\nRun onpts outside it${lift}`;
 }
 
-function notGranted({ name }: Account, setup: string): string {
+function notGranted({ name }: SudoUser, setup: string): string {
   return `Permission denied: your account has not been granted the helper.\nAn admin grants it with: ${setup} --user ${shellWord(name)}`;
 }
 
 /** A process keeps the groups of its login. sg takes on one that the account has gained since, and asks sudo anew. */
-async function newGroupProblem(host: Host, login: Account, failures: FailedStart[]): Promise<string | undefined> {
-  const { groups } = await accountOf(host, login.name).catch(() => login);
+async function newGroupProblem(host: Host, login: SudoUser, failures: FailedStart[]): Promise<string | undefined> {
+  const { groups } = await lookUpSudoUser(host, login.name).catch(() => login);
   const gained = groups.filter(({ id }) => !login.groups.some((group) => group.id === id));
   for (const { name } of gained.slice(0, MOST_GROUPS_TRIED)) {
     const rules = await listOwnRules(host, failures[0]?.sudo ?? 'sudo', name);

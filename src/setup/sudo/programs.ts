@@ -15,7 +15,8 @@ const VISUDO_DIRECTORIES = ['/usr/local/sbin', '/opt/local/sbin', '/opt/tools/sb
 /** The sudo that onpts runs the helper with. */
 export interface Sudo {
   program: string;
-  isClassic: boolean;
+  /** As opposed to sudo-rs. */
+  isOriginal: boolean;
 }
 
 /** How every caller starts the helper. The target is named, since a site may have another default than root. */
@@ -26,7 +27,7 @@ export function helperCommand(sudo: string, launcher: string): string[] {
 export async function findSudo(host: Host): Promise<Sudo | undefined> {
   for (const program of SUDO_NAMES) {
     const { status, stdout, stderr } = await host.run([program, '-V']);
-    if (status !== NOT_STARTED) return { program, isClassic: !/^sudo-rs \d/m.test(`${stdout.toString()}\n${stderr}`) };
+    if (status !== NOT_STARTED) return { program, isOriginal: !/^sudo-rs \d/m.test(`${stdout.toString()}\n${stderr}`) };
   }
   return undefined;
 }

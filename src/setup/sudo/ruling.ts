@@ -1,8 +1,9 @@
-import type { Account } from '../accounts.ts';
-import { literal, type AliasKind, type Entry } from './syntax.ts';
+import type { Host } from '../../core/host.ts';
+import type { SudoUser } from '../accounts.ts';
+import { literal, parseListing, type AliasKind, type Directive } from './syntax.ts';
 
-export interface Question {
-  account: Account;
+export interface SudoRequest {
+  account: SudoUser;
   hostName: string;
   launcher: string;
 }
@@ -12,12 +13,12 @@ export interface Ruling {
   /** Some rule names the helper itself, whether or not it wins. */
   isGranted: boolean;
   /** The last rule that matches, if it refuses or wants a password. */
-  overriddenBy: Entry | undefined;
+  overriddenBy: Directive | undefined;
   /** The line that leaves a flag such as "log_input" on, by a Default or by the winning rule's tag. */
-  switchedOnBy(flag: string): Entry | undefined;
+  switchedOnBy(flag: string): Directive | undefined;
 }
 
-const ROOT: Account = { name: 'root', id: 0, gid: 0, groups: [{ name: 'root', id: 0 }] };
+const ROOT: SudoUser = { name: 'root', id: 0, gid: 0, groups: [{ name: 'root', id: 0 }] };
 /** The tags that switch a flag on and off. */
 const TAGS: Record<string, string[] | undefined> = {
   authenticate: ['PASSWD', 'NOPASSWD'],
@@ -29,11 +30,11 @@ const TAGS: Record<string, string[] | undefined> = {
 /** log_input sets and clears log_stdin too. */
 const SET_WITH: Record<string, string | undefined> = { log_stdin: 'log_input' };
 
-export function rule(entries: Entry[], question: Question): Ruling {
-  const match = matcherFor(entries, question);
+export function applyRules(entries: Directive[], request: SudoRequest): Ruling {
+  const match = matcherFor(entries, request);
   const matches = entries.flatMap((entry) =>
     entry.kind === 'rule' && match('User', entry.users)
-      ? entry.permissions
+      ? entry.commands
           .filter(({ hosts, runAs = ['root'] }) => match('Host', hosts) && match('Runas', runAs))
           .map(({ command, tags }) => ({ entry, command, tags, allows: match('Cmnd', [command]) }))
           .filter(({ allows }) => allows !== undefined)
@@ -47,7 +48,7 @@ export function rule(entries: Entry[], question: Question): Ruling {
     .filter(({ of, members }) => of === undefined || match(of, members))
     .sort((one, other) => Number(one.of === 'Cmnd') - Number(other.of === 'Cmnd'));
 
-  function stateOf(flag: string): { isOn: boolean; entry: Entry } | undefined {
+  function stateOf(flag: string): { isOn: boolean; entry: Directive } | undefined {
     const tag = winner?.tags.findLast((candidate) => TAGS[flag]?.includes(candidate));
     if (winner && tag !== undefined) return { isOn: tag === TAGS[flag]?.[0], entry: winner.entry };
     return defaults
@@ -58,16 +59,36 @@ export function rule(entries: Entry[], question: Question): Ruling {
   }
 
   return {
-    isGranted: matches.some(({ command }) => command.split(' ')[0] === question.launcher),
+    isGranted: matches.some(({ command }) => command.split(' ')[0] === request.launcher),
     overriddenBy: winner?.allows && stateOf('authenticate')?.isOn === false ? undefined : winner?.entry,
     switchedOnBy: (flag) => [stateOf(flag)].find((state) => state?.isOn)?.entry,
   };
 }
 
-/** Whether a list takes the question in (true), shuts it out (false) or says nothing of it. */
+export interface OwnRules {
+  entries: Directive[];
+  /** What sudo has to say about its files. */
+  complaints: string;
+}
+
+/**
+ * A user cannot read sudo's files, but a grant lets them list their own rules without a password. With `group`, it
+ * lists them for a login that has that group too. That takes sg, without which the list is empty.
+ */
+export async function listOwnRules(host: Host, sudo: string, group?: string): Promise<OwnRules> {
+  const command = [sudo, '-n', '-l'];
+  const { stdout, stderr } = await host.run(group === undefined ? command : ['sg', group, '-c', command.join(' ')]);
+  return { entries: parseListing(stdout.toString()), complaints: stderr };
+}
+
+export function rulingIn({ entries }: OwnRules, account: SudoUser, launcher: string): Ruling {
+  return applyRules(entries, { account, hostName: '', launcher });
+}
+
+/** Whether a list includes the request (true), excludes it (false) or does not mention it. */
 type Matcher = (kind: AliasKind, list: string[]) => boolean | undefined;
 
-function matcherFor(entries: Entry[], { account, hostName, launcher }: Question): Matcher {
+function matcherFor(entries: Directive[], { account, hostName, launcher }: SudoRequest): Matcher {
   const aliases = entries.filter((entry) => entry.kind === 'alias');
   const tests: Record<AliasKind, (word: string) => boolean> = {
     User: (word) => isAccount(literal(word), account),
@@ -95,7 +116,7 @@ function negation(item: string): { word: string; isNegated: boolean } {
 }
 
 /** Netgroups and the groups of a plugin are not looked up, and match nobody. */
-function isAccount(word: string, account: Account): boolean {
+function isAccount(word: string, account: SudoUser): boolean {
   const wanted = word.replace(/^%/, '').toLowerCase();
   const candidates = word.startsWith('%') ? account.groups : [account];
   return candidates.some(({ name, id }) => wanted === name.toLowerCase() || wanted === `#${id}`);

@@ -1,6 +1,6 @@
-// As much of sudoers(5) as it takes to say which line decides. sudo itself has the last word on what it allows.
+// Parses enough of sudoers(5) to name the line that decides a request. Only sudo itself says what is allowed.
 
-export interface Place {
+export interface SourceLine {
   file: string;
   line: number;
 }
@@ -8,7 +8,7 @@ export interface Place {
 export type AliasKind = 'User' | 'Runas' | 'Host' | 'Cmnd';
 
 /** One command of a rule, with what it inherits from those before it. */
-export interface Permission {
+export interface CommandSpec {
   hosts: string[];
   /** Undefined where the rule names no target. */
   runAs: string[] | undefined;
@@ -20,11 +20,11 @@ export interface Permission {
 export type Statement =
   | { kind: 'alias'; of: AliasKind; name: string; members: string[] }
   | { kind: 'defaults'; of: AliasKind | undefined; members: string[]; settings: string[] }
-  | { kind: 'rule'; users: string[]; permissions: Permission[] }
+  | { kind: 'rule'; users: string[]; commands: CommandSpec[] }
   | { kind: 'include'; path: string; isDirectory: boolean };
 
 /** An entry that comes from `sudo -l` has no place. */
-export type Entry = Statement & { text: string; place?: Place };
+export type Directive = Statement & { text: string; place?: SourceLine };
 
 const WORD = String.raw`(?:!\s*)*(?:"[^"]*"|(?:\\.|[^\s,\\=])+)`;
 const LIST = String.raw`${WORD}(?:\s*,\s*${WORD})*`;
@@ -33,11 +33,11 @@ const ALIAS = /^(User|Runas|Host|Cmnd|Cmd)_Alias\s+(.*)/;
 const DEFAULTS = new RegExp(String.raw`^Defaults(?:([:>@!])\s*(${LIST}))?\s+(.*)`);
 const RULE = new RegExp(String.raw`^(${LIST})\s+(.*)`);
 const BEFORE_MORE_HOSTS = /(?<!\\):(?=[^=:()/]+=)/;
-const PERMISSION = /^(?:\(([^):]*)[^)]*\)\s*)?(?:[A-Z_]+=\S+\s+)*((?:[A-Z_]+\s*:\s*)*)(.*)/;
+const COMMAND_SPEC = /^(?:\(([^):]*)[^)]*\)\s*)?(?:[A-Z_]+=\S+\s+)*((?:[A-Z_]+\s*:\s*)*)(.*)/;
 const SCOPES: Record<string, AliasKind> = { ':': 'User', '>': 'Runas', '@': 'Host', '!': 'Cmnd' };
 
-export function parseSudoers(text: string, file: string): Entry[] {
-  const entries: Entry[] = [];
+export function parseSudoers(text: string, file: string): Directive[] {
+  const entries: Directive[] = [];
   let unfinished: { text: string; line: number } | undefined;
   text.split('\n').forEach((physical, index) => {
     const line = unfinished?.line ?? index + 1;
@@ -50,7 +50,7 @@ export function parseSudoers(text: string, file: string): Entry[] {
 }
 
 /** What `sudo -l` prints: the caller's own share of the rules, indented under headings, with long lines folded. */
-export function parseListing(listing: string): Entry[] {
+export function parseListing(listing: string): Directive[] {
   return listing.split(/^(?=\S)/m).flatMap((section) => {
     const [heading = '', ...body] = section.split('\n');
     const items = body.join('\n').split(/^ {4}(?=\(|Defaults)/m);
@@ -91,7 +91,7 @@ function parseLine(line: string): Statement[] {
 
   const [, users, rest = ''] = RULE.exec(line) ?? [];
   if (users === undefined) return [];
-  return [{ kind: 'rule', users: items(users), permissions: assignments(rest).flatMap(parsePermissions) }];
+  return [{ kind: 'rule', users: items(users), commands: assignments(rest).flatMap(parseCommandSpecs) }];
 }
 
 /** "A = x : B = y" */
@@ -102,11 +102,11 @@ function assignments(text: string): [string, string][] {
   });
 }
 
-function parsePermissions([hosts, commands]: [string, string]): Permission[] {
+function parseCommandSpecs([hosts, list]: [string, string]): CommandSpec[] {
   let runAs: string[] | undefined;
   let tags: string[] = [];
-  return items(commands).map((item) => {
-    const [, targets, newTags = '', command = ''] = PERMISSION.exec(item) ?? [];
+  return items(list).map((item) => {
+    const [, targets, newTags = '', command = ''] = COMMAND_SPEC.exec(item) ?? [];
     if (targets !== undefined) runAs = items(targets);
     tags = [...tags, ...(newTags.match(/[A-Z_]+/g) ?? [])];
     return { hosts: items(hosts), runAs, tags, command };

@@ -1,54 +1,56 @@
 import { lastLine, printable } from '../core/text.ts';
-import type { Account } from './accounts.ts';
+import type { SudoUser } from './accounts.ts';
 import type { DropIn } from './drop-ins.ts';
-import { trySudoAs } from './proof.ts';
+import { trySudoAs } from './try-helper.ts';
 import { remedyFor, rewriteRemedy } from './remedies.ts';
 import { setupCommand, shellWord } from './setup-command.ts';
 import type { SudoConfig } from './sudo-config.ts';
-import { describeObstacle, leakIn, obstacleIn, type Obstacle } from './sudo/obstacles.ts';
+import { describeBlockingLine, lineThatLogsInput, lineThatBlocks, type BlockingLine } from './sudo/blocking-lines.ts';
 import { accountComplaint, isRefusal } from './sudo/programs.ts';
-import { rule } from './sudo/ruling.ts';
-import type { Entry } from './sudo/syntax.ts';
+import { applyRules } from './sudo/ruling.ts';
+import type { Directive } from './sudo/syntax.ts';
 
 /** How a grant fares for one account. */
-export interface Trial {
+export interface AccountOutcome {
   name: string;
   outcome: 'proved' | 'looks right' | 'stopped' | 'unclear';
   problem?: string;
-  cause?: Entry | string;
+  cause?: Directive | string;
 }
 
 /** The rules say where to look, and sudo has the last word. On another machine there are only the rules. */
-export async function tryAccount(
+export async function verifyAccount(
   sudoConfig: SudoConfig,
   dropIn: DropIn,
-  account: Account,
+  account: SudoUser,
   { wantsProof, signal }: { wantsProof: boolean; signal: AbortSignal | undefined },
-): Promise<Trial> {
-  const { host, sudo, policy } = sudoConfig;
+): Promise<AccountOutcome> {
+  const { host, sudo, sudoers } = sudoConfig;
   const { name } = account;
   const { launcher } = dropIn;
-  const ruling = rule(policy.entries ?? [], { account, hostName: policy.hostName, launcher });
-  const blaming = (outcome: Trial['outcome'], found: Obstacle | undefined): Trial => {
+  const ruling = applyRules(sudoers.entries ?? [], { account, hostName: sudoers.hostName, launcher });
+  const outcomeWith = (outcome: AccountOutcome['outcome'], found: BlockingLine | undefined): AccountOutcome => {
     if (!found) return { name, outcome };
     const isFormerOnly = !dropIn.present.includes(dropIn.path);
     const remedy = isFormerOnly ? rewriteRemedy(dropIn, host.name) : remedyFor(found, sudoConfig, launcher);
-    return { name, outcome, cause: found.entry, problem: `${describeObstacle(found, printable(name))}\n${remedy}` };
+    return { name, outcome, cause: found.entry, problem: `${describeBlockingLine(found, printable(name))}\n${remedy}` };
   };
 
-  const obstacle = obstacleIn(ruling, sudo.isClassic);
-  const asksSudo = host.name === null && (wantsProof || obstacle !== undefined);
+  const blocker = lineThatBlocks(ruling, sudo.isOriginal);
+  const asksSudo = host.name === null && (wantsProof || blocker !== undefined);
   if (!asksSudo)
-    return obstacle ? blaming('stopped', obstacle) : blaming('looks right', leakIn(ruling, sudo.isClassic));
+    return blocker
+      ? outcomeWith('stopped', blocker)
+      : outcomeWith('looks right', lineThatLogsInput(ruling, sudo.isOriginal));
   const failure = await trySudoAs(account, sudo.program, launcher, signal);
-  if (!failure) return blaming('proved', leakIn(ruling, sudo.isClassic));
+  if (!failure) return outcomeWith('proved', lineThatLogsInput(ruling, sudo.isOriginal));
   const { said } = failure;
   if (failure.isHelpersFault) {
     const problem = `The helper starts for ${printable(name)}, but then breaks (${lastLine(said)}).`;
     const remedy = `To reinstall it, with another Node if need be, run: ${setupCommand(host.name)}`;
     return { name, outcome: 'stopped', cause: 'helper', problem: `${problem}\n${remedy}` };
   }
-  if (obstacle) return blaming('stopped', obstacle);
+  if (blocker) return outcomeWith('stopped', blocker);
 
   const [outcome, problem] = isRefusal(said)
     ? ([

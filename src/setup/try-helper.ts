@@ -4,7 +4,7 @@ import { watch } from '../core/time.ts';
 import { encodeGreeting, encodeRequest, parseObject } from '../helper/protocol.ts';
 import { startChild, SYSTEM_ENV } from '../hosts/child.ts';
 import { searchPath } from '../hosts/search-path.ts';
-import type { Account } from './accounts.ts';
+import type { SudoUser } from './accounts.ts';
 import { helperCommand } from './sudo/programs.ts';
 
 const GIVE_UP_AFTER_MS = 60_000;
@@ -30,7 +30,7 @@ const AS_ACCOUNT = `
 /** To say that no such terminal exists, the helper goes through all that it does before its first verdict. */
 const QUESTION = { name: 'pts/4294967295', identity: '', dryRun: true };
 
-export interface FailedProof {
+export interface HelperFailure {
   /** By sudo or by the helper. */
   said: string;
   /** The helper did start, so the fault is its own. */
@@ -39,11 +39,11 @@ export interface FailedProof {
 
 /** Tries the helper through sudo as a new login of this account would. Resolves to undefined if it works. */
 export function trySudoAs(
-  { id, gid, groups }: Account,
+  { id, gid, groups }: SudoUser,
   sudo: string,
   launcher: string,
   signal: AbortSignal | undefined,
-): Promise<FailedProof | undefined> {
+): Promise<HelperFailure | undefined> {
   // With -k, a password that the user gave a minute ago does not pass for a grant.
   const command = helperCommand(sudo, launcher).toSpliced(1, 0, '-k');
   const order = JSON.stringify([id, gid, groups.map((group) => group.id), ...command]);
@@ -61,12 +61,12 @@ async function tryHelper(
   argv: string[],
   env: NodeJS.ProcessEnv,
   signal?: AbortSignal,
-): Promise<FailedProof | undefined> {
+): Promise<HelperFailure | undefined> {
   // In a session of its own, since a process of the user's must not have root's terminal.
   const child = startChild(argv, env, true);
   child.write(Buffer.concat([encodeGreeting(), encodeRequest({ id: 0, kind: 'open', opening: QUESTION })]));
   child.end();
-  const answer = async (): Promise<FailedProof | undefined> => {
+  const answer = async (): Promise<HelperFailure | undefined> => {
     let output = '';
     for await (const chunk of child.output) output += chunk.toString();
     const replies = output.split('\n').map(parseObject);

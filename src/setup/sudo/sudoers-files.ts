@@ -1,30 +1,26 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Host } from '../../core/host.ts';
 import type { Sudo } from './programs.ts';
-import { parseSudoers, type Entry } from './syntax.ts';
+import { parseSudoers, type Directive } from './syntax.ts';
 
 /** sudo's rules in the order in which it reads them. Only root can read these files. */
-export interface Policy {
+export interface Sudoers {
   mainFile: string;
   /** Undefined if the main file cannot be read. */
-  entries: Entry[] | undefined;
+  entries: Directive[] | undefined;
   hostName: string;
 }
 
-export async function findSudoersDirectory(host: Host, candidates: string[]): Promise<string | undefined> {
-  return (await host.stat(candidates)).find(({ value }) => value)?.path;
-}
-
-export async function readPolicy(host: Host, sudoersDirectory: string, sudo: Sudo): Promise<Policy> {
+export async function readSudoers(host: Host, sudoersDirectory: string, sudo: Sudo): Promise<Sudoers> {
   const usual = sudoersDirectory.replace(/\.d$/, '');
   // sudo-rs prefers a file of its own.
-  const files = await host.readFiles(sudo.isClassic ? [usual] : [`${usual}-rs`, usual]);
+  const files = await host.readFiles(sudo.isOriginal ? [usual] : [`${usual}-rs`, usual]);
   const mainFile = files.find(({ value }) => value)?.path;
   const hostName = (await host.run(['uname', '-n'])).stdout.toString().trim();
 
-  async function read(file: string, including: string[]): Promise<Entry[]> {
+  async function read(file: string, including: string[]): Promise<Directive[]> {
     if (including.includes(file)) return [];
-    const entries: Entry[] = [];
+    const entries: Directive[] = [];
     for (const entry of parseSudoers((await host.readFiles([file]))[0]?.value?.toString() ?? '', file)) {
       if (entry.kind !== 'include') {
         entries.push(entry);
@@ -45,7 +41,7 @@ export async function readPolicy(host: Host, sudoersDirectory: string, sudo: Sud
 }
 
 /** The line that reads the directory. Of several the last one counts, as with any rule. */
-export function includeOf({ entries }: Policy, directory: string): Entry | undefined {
+export function includeOf({ entries }: Sudoers, directory: string): Directive | undefined {
   return entries?.findLast((entry) => entry.kind === 'include' && entry.path === directory);
 }
 
@@ -57,8 +53,8 @@ async function filesReadIn(host: Host, directory: string): Promise<string[]> {
     .map((name) => join(directory, name));
 }
 
-export function unreadDirectoryProblem(policy: Policy, directory: string): string | undefined {
-  if (!policy.entries || includeOf(policy, directory)) return undefined;
-  const { mainFile } = policy;
+export function unreadDirectoryProblem(sudoers: Sudoers, directory: string): string | undefined {
+  if (!sudoers.entries || includeOf(sudoers, directory)) return undefined;
+  const { mainFile } = sudoers;
   return `${mainFile} does not read ${directory}, so a rule there does nothing.\nEnd it with the line "@includedir ${directory}": sudo visudo -f ${mainFile}`;
 }
