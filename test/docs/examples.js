@@ -32,7 +32,7 @@ const movesTo = (directory) => (terminals) =>
 /** What an example must have brought about, by a line that it has. */
 const EFFECTS = {
   'onpts 2 whoami': (terminals) => terminals[2].shows('\nalice'),
-  ':wqa': (terminals) => until(() => terminals[1].foreground().command === 'bash'),
+  ':wqa': (terminals) => until(() => terminals[1].foreground()?.command === 'bash'),
   'onpts cd idle': movesTo(`${HOME}/work`),
   '"cd "': movesTo(`${HOME}/work`),
   'onpts cd 2 /tmp': movesTo('/tmp'),
@@ -75,12 +75,12 @@ function scriptOf(transcript) {
   return ['exec 2>&1', `show() { local status=$?; printf '%s\\n' "$1"; return $status; }`, ...steps].join('\n');
 }
 
-/** Process ids, ages and the widths of columns differ from one run to the next. */
+/** Process ids, alice's uid, ages and the widths of columns differ from one run to the next. */
 function assertTranscript(actual, expected) {
   const plain = (text) =>
     text
       .replaceAll(HOME, '/home/alice')
-      .replace(/(?<=\b(process|pid"?:?) ?)\d+|\b\d+(?=s\b)/gi, '0')
+      .replace(/(?<=\b(process|pid"?:?|uid 0, not) ?)\d+|\b\d+(?=s\b)/gi, '0')
       .replace(/ +/g, ' ')
       .replace(/ $/gm, '');
   const escaped = plain(expected).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
