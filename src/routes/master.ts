@@ -1,5 +1,6 @@
 import type { Terminal, Writer } from '../core/backend.ts';
 import { unsupportedError } from '../core/errors.ts';
+import type { PaneWriter } from '../emulators/emulator.ts';
 import type { Route, RouteContext } from './route.ts';
 import { writingSender } from './writing.ts';
 
@@ -7,16 +8,17 @@ import { writingSender } from './writing.ts';
 export function masterRoute(context: RouteContext): Route {
   return {
     async reach(terminal) {
-      const write = await findMaster(context, terminal);
-      return writingSender(context, terminal, () => Promise.resolve({ write }));
+      const writer = await findMaster(context, terminal);
+      return writingSender(context, terminal, () => Promise.resolve(writer));
     },
   };
 }
 
-export async function findMaster(context: RouteContext, terminal: Terminal): Promise<Writer> {
+export async function findMaster(context: RouteContext, terminal: Terminal): Promise<PaneWriter> {
   const { backend } = context.access;
   if (!backend.masterWriter) throw unsupportedError('The route master needs Linux.');
   const holders = async (): Promise<number[]> =>
     (await context.processes()).emulatorsOf(terminal.name).map(({ pid }) => pid);
-  return backend.masterWriter(terminal, holders);
+  const write: Writer & { prepare?(): Promise<void> } = await backend.masterWriter(terminal, holders);
+  return { write, ready: async () => (await write.prepare?.(), null) };
 }

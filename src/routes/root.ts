@@ -51,8 +51,8 @@ async function typeByFasterRoute(
 
   async function takeMaster(): Promise<void> {
     const [{ findMaster }, { withWriter }] = await Promise.all([import('./master.ts'), import('./writing.ts')]);
-    const write = await findMaster(context, terminal).catch(() => undefined);
-    if (write) [route, device] = ['master', withWriter(terminal, device, { write }, options)];
+    const writer = await findMaster(context, terminal).catch(() => undefined);
+    if (writer) [route, device] = ['master', withWriter(terminal, device, writer, options)];
   }
 
   const choosing: ChunkSource = async function* (state) {

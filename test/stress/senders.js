@@ -1,27 +1,54 @@
 import assert from 'node:assert/strict';
 import { send } from '../../src/operations/send/send.ts';
+import { kitty, KITTY, neovim } from '../emulators/fixtures.js';
+import { tmux } from '../support/emulators.js';
 import { run } from '../support/run.js';
+import { conda } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 
-/** A name that begins with "pane" needs a pane of alice's tmux. Each starts a send, and gives `stop(signal)` and the promise of { bytesTyped, error }, or of null if it was killed. */
-export const SENDERS = {
-  native: (...job) => command(['onpts'], {}, ...job),
-  'native, --as': (...job) => command(['onpts', '--as', 'alice'], {}, ...job),
-  agent: (...job) => command(['onpts-agent', '--as', 'alice'], {}, ...job),
-  helper: (...job) => command(['onpts'], { user: 'alice' }, ...job),
-  ssh: async (...job) => command(['onpts', '-H', 'one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
-  'ssh, helper': async (...job) =>
-    command(['onpts', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
+const OLD_TMUX = conda('tmux-3.1', 'tmux');
 
-  'root alone': (...job) => command(['onpts', '--via', 'root'], {}, ...job),
-  master: (...job) => command(['onpts', '--via', 'master'], {}, ...job),
-  'master, agent': (...job) => command(['onpts-agent', '--via', 'master', '--as', 'alice'], {}, ...job),
-  'ssh, sudo': async (...job) =>
-    command(['onpts', '--via', 'sudo', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
-  'pane, master': (...job) => command(['onpts', '--via', 'master'], { user: 'alice' }, ...job),
-  'pane, tmux': (...job) => command(['onpts', '--via', 'tmux'], { user: 'alice' }, ...job),
-  'pane, ssh, tmux': async (...job) =>
-    command(['onpts', '--via', 'tmux', '-H', 'alice@one'], { env: { ONPTS_SSH: await sshCommand() } }, ...job),
+/** The emulators that some senders need. Each gives one of alice's. */
+export const EMULATORS = {
+  tmux: () => tmux('alice'),
+  'tmux 3.1': () => tmux('alice', { program: OLD_TMUX }),
+  kitty: () => kitty('alice', { isShared: true }),
+  neovim: () => neovim('alice'),
+};
+
+export const PROGRAMS = ['sshd', 'sudo', 'flock', 'tmux', OLD_TMUX, ...KITTY, 'nvim', 'zsh', 'fish', 'ksh', 'tcsh'];
+
+const by =
+  (argv, user) =>
+  (...job) =>
+    command(argv, { user }, ...job);
+const overSsh =
+  (argv) =>
+  async (...job) =>
+    command(argv, { env: { ONPTS_SSH: await sshCommand() } }, ...job);
+
+/**
+ * Each starts a send, and gives `stop(signal)` and the promise of { bytesTyped, error }, or of null if it was killed.
+ * One whose name begins with "in EMULATOR," serves only a terminal in that emulator.
+ */
+export const SENDERS = {
+  native: by(['onpts']),
+  'native, --as': by(['onpts', '--as', 'alice']),
+  agent: by(['onpts-agent', '--as', 'alice']),
+  helper: by(['onpts'], 'alice'),
+  ssh: overSsh(['onpts', '-H', 'one']),
+  'ssh, helper': overSsh(['onpts', '-H', 'alice@one']),
+  'ssh, sudo': overSsh(['onpts', '--via', 'sudo', '-H', 'alice@one']),
+  'root alone': by(['onpts', '--via', 'root']),
+  master: by(['onpts', '--via', 'master']),
+  'master, agent': by(['onpts-agent', '--via', 'master', '--as', 'alice']),
+  'in tmux, master': by(['onpts', '--via', 'master'], 'alice'),
+  'in tmux, ssh, master': overSsh(['onpts', '--via', 'master', '-H', 'alice@one']),
+  'in tmux, tmux': by(['onpts', '--via', 'tmux'], 'alice'),
+  'in tmux, ssh, tmux': overSsh(['onpts', '--via', 'tmux', '-H', 'alice@one']),
+  'in tmux 3.1, tmux': by(['onpts', '--via', 'tmux'], 'alice'),
+  'in kitty, kitty': by(['onpts', '--via', 'kitty'], 'alice'),
+  'in neovim, neovim': by(['onpts', '--via', 'neovim'], 'alice'),
 
   library(terminal, input, timeoutMs) {
     const controller = new AbortController();
@@ -32,6 +59,10 @@ export const SENDERS = {
     return { outcome, stop: () => controller.abort() };
   },
 };
+
+export function emulatorFor(sender) {
+  return /^in ([^,]+),/.exec(sender)?.[1];
+}
 
 function command(argv, options, terminal, input, timeoutMs) {
   const timeout = timeoutMs === undefined ? [] : ['--timeout', timeoutMs / 1000];

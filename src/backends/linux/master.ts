@@ -35,20 +35,26 @@ export async function masterWriter(host: Host, terminal: Terminal, holders: () =
   );
   const proven: Descriptor[] = [];
   let reason = 'no process that you may debug holds it';
-  let takeSpare = (): number | undefined => undefined;
+  const spare = new SpareCopy(host);
   for (const held of candidates) {
     const { value: fd, errno } = await copyMaster(host, terminal, held);
-    if (errno !== undefined) {
-      if (!GONE.includes(errno)) reason = `the kernel gives no copy of it from process ${held.pid} (${errno})`;
-    } else if (proven.push(held) === 1 && host.name !== null) takeSpare = keepBriefly(host, fd);
-    else release(host, fd);
+    if (errno === undefined) {
+      proven.push(held);
+      spare.offer(fd);
+    } else if (!GONE.includes(errno)) reason = `the kernel gives no copy of it from process ${held.pid} (${errno})`;
   }
   if (proven.length === 0) throw unavailable(reason);
 
-  return async (bytes) => {
+  async function prepare(): Promise<void> {
+    // A failure shows again in the write.
+    const copy = spare.isNeeded && proven[0] ? await copyMaster(host, terminal, proven[0]) : undefined;
+    if (copy?.value !== undefined) spare.offer(copy.value);
+  }
+
+  const write: Writer = async (bytes) => {
     for (let held = proven[0]; held; proven.shift(), held = proven[0]) {
-      const spare = takeSpare();
-      const copy = spare === undefined ? await copyMaster(host, terminal, held) : { value: spare };
+      const fd = spare.take();
+      const copy = fd === undefined ? await copyMaster(host, terminal, held) : { value: fd };
       const { value: typed = 0, errno } = copy.errno === undefined ? await writeOnce(host, copy.value, bytes) : copy;
       if (errno === undefined || errno === 'EAGAIN' || errno === 'EINTR') return { typed };
       if (!GONE.includes(errno))
@@ -59,6 +65,7 @@ export async function masterWriter(host: Host, terminal: Terminal, holders: () =
     }
     return { typed: 0, error: hangupError(terminal.name) };
   };
+  return Object.assign(write, { prepare });
 }
 
 async function copyMaster(host: Host, terminal: Terminal, { pid, path }: Descriptor): Promise<Outcome<number>> {
@@ -76,16 +83,33 @@ function writeOnce(host: Host, fd: number, bytes: Uint8Array): Promise<Outcome<n
   return written;
 }
 
-/** Over ssh a copy takes five round trips, so the one that was made as proof serves the first burst, if that comes soon. */
-function keepBriefly(host: Host, fd: number): () => number | undefined {
-  let kept: number | undefined = fd;
-  const take = (): number | undefined => {
-    const taken = kept;
-    kept = undefined;
-    return taken;
-  };
-  setTimeout(() => take() !== undefined && release(host, fd), SPARE_COPY_MS).unref();
-  return take;
+/** Over ssh a copy takes five round trips, which must not come between the verdict and the write. So it is made ahead. */
+class SpareCopy {
+  readonly #host: Host;
+  #fd: number | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  get isNeeded(): boolean {
+    return this.#host.name !== null && this.#fd === undefined;
+  }
+
+  /** Closes it unless it is needed, and is taken soon. */
+  offer(fd: number): void {
+    if (!this.isNeeded) return release(this.#host, fd);
+    this.#fd = fd;
+    this.#timer = setTimeout(() => (this.take(), release(this.#host, fd)), SPARE_COPY_MS).unref();
+  }
+
+  take(): number | undefined {
+    const fd = this.#fd;
+    this.#fd = undefined;
+    clearTimeout(this.#timer);
+    return fd;
+  }
 }
 
 /** Not awaited, so that a host that is lost now does not put the count in doubt. */

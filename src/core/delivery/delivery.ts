@@ -34,13 +34,11 @@ export class Delivery {
     this.#queue = queue;
   }
 
-  /** `renewal` is a check of the gate's that is under way. */
   async perform(script: ChunkSource, renewal: Promise<void>): Promise<void> {
     const queue = this.#queue;
-    const { terminal, gate, options } = queue;
+    const { terminal, options } = queue;
     const began = now();
-    const allowed = renewal.then(() => gate.renew(terminal));
-    const [state] = await Promise.all([queue.look(), allowed, !options.dryRun && this.#askEmulator()]);
+    const [state] = await Promise.all([queue.look(), this.#prepare(renewal)]);
     // Over a slow link the first step uses these answers, since new ones would be little fresher when they came.
     this.#firstLook = { state, goodUntil: now() + Math.min((now() - began) / 4, EMULATOR_PAUSE_MS) };
     const chunks = script(state);
@@ -57,11 +55,12 @@ export class Delivery {
   async #play(chunk: Chunk): Promise<void> {
     if (chunk === 'drain') return this.#drain();
     let wait = this.#waitForReader();
-    for (let rest = chunk; rest.length > 0;) {
+    for (let rest = chunk, isFirstTry = true; rest.length > 0;) {
       const sinceSignal = now() - this.#lastSignal.at;
       if (sinceSignal < AFTER_SIGNAL_MS) await sleep(AFTER_SIGNAL_MS - sinceSignal, this.#queue.options.signal);
 
-      const typed = await this.#step(rest, wait);
+      const typed = await this.#step(rest, wait, isFirstTry);
+      isFirstTry = typed > 0;
       rest = rest.subarray(typed);
       if (typed === 0) await wait.pause(this.#awaited ? EMULATOR_PAUSE_MS : 0);
       else {
@@ -72,14 +71,15 @@ export class Delivery {
   }
 
   /** Types as much as is safe now, and returns how much that was. */
-  async #step(bytes: Uint8Array, wait: Wait): Promise<number> {
+  async #step(bytes: Uint8Array, wait: Wait, isFirstTry: boolean): Promise<number> {
     const queue = this.#queue;
     const known = this.#firstLook && now() < this.#firstLook.goodUntil ? this.#firstLook.state : undefined;
     this.#firstLook = undefined;
-    const state = known ?? (await queue.look());
+    // A look that follows a pause goes alone, since a stuck program is no reason to scan.
+    const state = known ?? (await Promise.all([queue.look(), isFirstTry && this.#prepare()]))[0];
     const step = queue.pacer.plan(bytes, state);
     if (step.kind === 'wait') this.#awaited = null;
-    else if (!known) await Promise.all([this.#askEmulator(), queue.gate.renew(queue.terminal)]);
+    else if (!isFirstTry) await this.#prepare();
     if (step.kind === 'wait' || this.#awaited) return 0;
 
     if (step.kind === 'type') return this.#type(bytes, step.length, state);
@@ -89,8 +89,11 @@ export class Delivery {
     return typed;
   }
 
-  async #askEmulator(): Promise<void> {
-    this.#awaited = await this.#queue.device.ready?.();
+  /** Asks the gate and the emulator at once, so that they share round trips. `renewal` is a check that is under way. */
+  async #prepare(renewal?: Promise<void>): Promise<void> {
+    const { terminal, device, gate, options } = this.#queue;
+    const allowed = renewal?.then(() => gate.renew(terminal)) ?? gate.renew(terminal);
+    [this.#awaited] = await Promise.all([options.dryRun ? null : device.ready?.(), allowed]);
   }
 
   /** The first line goes alone. Its end brings a hidden start to light, so that the lines after it are paced by the truth. */

@@ -1,0 +1,3 @@
+import { deliveryBy } from './routes.js';
+
+for (const route of ['master', 'tmux', 'neovim']) deliveryBy(route);
