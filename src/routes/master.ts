@@ -1,4 +1,4 @@
-import type { Terminal, Writer } from '../core/backend.ts';
+import type { Terminal } from '../core/backend.ts';
 import { unsupportedError } from '../core/errors.ts';
 import type { PaneWriter } from '../emulators/emulator.ts';
 import type { Route, RouteContext } from './route.ts';
@@ -19,6 +19,6 @@ export async function findMaster(context: RouteContext, terminal: Terminal): Pro
   if (!backend.masterWriter) throw unsupportedError('The route master needs Linux.');
   const holders = async (): Promise<number[]> =>
     (await context.processes()).emulatorsOf(terminal.name).map(({ pid }) => pid);
-  const write: Writer & { prepare?(): Promise<void> } = await backend.masterWriter(terminal, holders);
+  const write = await backend.masterWriter(terminal, holders);
   return { write, ready: async () => (await write.prepare?.(), null) };
 }

@@ -5,7 +5,7 @@ import { send } from '../../src/operations/send/send.ts';
 import { failure } from '../support/outcome.js';
 import { arbitraryBytes, numberedLines } from '../support/payload.js';
 import { assertSameBytes } from '../support/terminal.js';
-import { until } from '../support/until.js';
+import { sleep, until } from '../support/until.js';
 
 export function deliveryContract(world) {
   const type = (reader, text, options) => send(reader.name, text, { ...world.options, ...options });
@@ -60,12 +60,19 @@ export function deliveryContract(world) {
   it('ends at a hang-up with the true count, and the next terminal gets nothing', async () => {
     const reader = await world.reader();
     const input = new PassThrough();
-    const sending = failure(type(reader, 'first', { input }), 'HANGUP', /hung up/);
-    await until(() => reader.received().length === 6);
+    let counted = 0;
+    const sending = failure(
+      type(reader, 'first', { input, onProgress: (count) => (counted = count) }),
+      'HANGUP',
+      /hung up/,
+    );
+    await until(() => counted === 6 && reader.received().length === 6);
     reader.hangUp();
     const next = await world.reader();
     input.end('second\n');
     assert.equal((await sending).bytesTyped, 6);
+    // The next line blocks this process, and kitty serves nobody while a request of ours is half made.
+    await sleep(50);
     assertSameBytes(await next.allReceived(), '');
   });
 

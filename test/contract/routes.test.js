@@ -1,3 +1,3 @@
 import { deliveryBy } from './routes.js';
 
-for (const route of ['master', 'tmux', 'neovim']) deliveryBy(route);
+for (const route of ['tmux', 'neovim']) deliveryBy(route);

@@ -24,23 +24,32 @@ async function pasteInto(reader) {
   await until(async () => (await injector.peek(terminal)).unread > 4000);
 }
 
+export function signalPastPasteTest(via, user, startEmulator, mode) {
+  it(`gets Ctrl-C past 270 KB that were pasted in ${mode} mode, and leaves none of them for the next reader`, async () => {
+    const program = `perl -e '$SIG{INT} = sub { exec "cat" }; open(MARK, ">armed"); sleep 600'`;
+    const reader = await Reader.start({
+      emulator: await startEmulator(),
+      mode: 'line',
+      stty: `${MODES[mode]} -echo`,
+      program,
+    });
+    await until(() => existsSync(join(reader.directory, 'armed')));
+    await pasteInto(reader);
+    await fails(onpts(['keys', '--force', '--via', via, reader.number, 'C-c'], { user }), 0, /discarded the input/);
+    await reader.assertReceived('');
+  });
+}
+
 /** `startEmulator` gives one of `user`'s. */
-export function arrivalSuite(via, user, startEmulator, { tries = 1 } = {}) {
+export function arrivalSuite(via, user, startEmulator, { tries = 1, modes = Object.keys(MODES) } = {}) {
   const send = (args, options) => onpts(['--via', via, ...args], { user, ...options });
   const startReader = async (options) => Reader.start({ emulator: await startEmulator(), ...options });
 
-  for (const [mode, stty] of Object.entries(MODES)) {
-    it(`gets Ctrl-C past 270 KB that were pasted in ${mode} mode, and leaves none of them for the next reader`, async () => {
-      const program = `perl -e '$SIG{INT} = sub { exec "cat" }; open(MARK, ">armed"); sleep 600'`;
-      const reader = await startReader({ mode: 'line', stty: `${stty} -echo`, program });
-      await until(() => existsSync(join(reader.directory, 'armed')));
-      await pasteInto(reader);
-      await fails(onpts(['keys', '--force', '--via', via, reader.number, 'C-c'], { user }), 0, /discarded the input/);
-      await reader.assertReceived('');
-    });
+  for (const mode of modes) {
+    signalPastPasteTest(via, user, startEmulator, mode);
 
     it(`hands over nothing behind such a paste in ${mode} mode`, async () => {
-      const reader = await startReader({ mode: 'line', stty: `${stty} -echo`, held: true });
+      const reader = await startReader({ mode: 'line', stty: `${MODES[mode]} -echo`, held: true });
       await pasteInto(reader);
       await fails(send(['--force', '--timeout', 1, reader.number, 'a']), 1, /Timed out.*to read its input/);
       reader.release();

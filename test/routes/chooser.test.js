@@ -1,11 +1,12 @@
 // Which route a terminal gets. alice has a grant where a test gives her one, and bob never has.
 import assert from 'node:assert/strict';
-import { chmodSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { chmodSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { neovim } from '../emulators/fixtures.js';
 import { tmux, xterm } from '../support/emulators.js';
-import { arbitraryBytes, MiB } from '../support/payload.js';
+import { arbitraryBytes, KiB } from '../support/payload.js';
 import { fails, grant, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { as, compiled, privileged, sudoRule } from '../support/sandbox.js';
+import { as, compiled, needing, privileged, scratchDirectory, sudoRule } from '../support/sandbox.js';
 import { sshCommand } from '../support/sshd.js';
 import { processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -15,8 +16,8 @@ const routeOf = async (running) => (await json(running)).results[0].route;
 const withoutGetfd = (user, args) => run([compiled('test/support/without-getfd.c'), ...as(user, ['onpts', ...args])]);
 const inContainer = (args) => run(['setpriv', '--bounding-set=-sys_admin', 'onpts', ...args]);
 
-privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () => {
-  it('takes the helper where it is granted, and else the master', async () => {
+privileged('the chooser', ['tmux'], () => {
+  needing('sudo').it('takes the helper where it is granted, and else the master', async () => {
     await grant('alice');
     for (const [user, route] of Object.entries({ alice: 'helper', bob: 'master' })) {
       const reader = await Reader.start({ emulator: tmux(user) });
@@ -26,7 +27,7 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
     }
   });
 
-  it('takes whichever local route is named', async () => {
+  needing('sudo').it('takes whichever local route is named', async () => {
     await grant('alice');
     const reader = await Reader.start({ emulator: tmux('alice') });
     for (const via of ['root', 'helper', 'master', 'tmux']) {
@@ -43,7 +44,7 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
     await reader.assertReceived('text\n');
   });
 
-  it("serves an ordinary login's pane over ssh", async () => {
+  needing('sshd').it("serves an ordinary login's pane over ssh", async () => {
     const reader = await Reader.start({ emulator: tmux('bob') });
     const env = { ONPTS_SSH: await sshCommand() };
     assert.equal(await routeOf(onpts(['--json', '-H', 'bob@one', reader.number, 'a'], { env })), 'master');
@@ -51,11 +52,29 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
     await reader.assertReceived('a\nb\n');
   });
 
-  it('moves a long send of root on to the master, unless a route is named', async () => {
+  needing('strace').it(
+    "takes the master for the whole of root's long send, and looks for none in a short one",
+    async () => {
+      const reader = await Reader.start();
+      const trace = join(scratchDirectory(), 'trace');
+      async function traced(args, input) {
+        const strace = ['strace', '-o', trace, '-e', 'trace=ioctl,pidfd_open'];
+        const route = await routeOf(run([...strace, 'onpts', '--json', ...args, reader.number], { input }));
+        const calls = readFileSync(trace, 'utf8');
+        return { route, injected: calls.match(/TIOCSTI.*= 0$/gm)?.length ?? 0, copies: calls.includes('pidfd_open') };
+      }
+      const long = arbitraryBytes(32 * KiB);
+      assert.deepEqual(await traced([], long), { route: 'master', injected: 0, copies: true });
+      assert.deepEqual(await traced([], 'short'), { route: 'root', injected: 5, copies: false });
+      await reader.assertReceived(Buffer.concat([long, Buffer.from('short')]));
+    },
+  );
+
+  needing('sshd').it("keeps root's long send on the route root if that is named, and over ssh", async () => {
     const reader = await Reader.start();
-    const input = arbitraryBytes(MiB / 4);
-    assert.equal(await routeOf(onpts(['--json', reader.number], { input })), 'master');
+    const [input, env] = [arbitraryBytes(32 * KiB), { ONPTS_SSH: await sshCommand() }];
     assert.equal(await routeOf(onpts(['--json', '--via', 'root', reader.number], { input })), 'root');
+    assert.equal(await routeOf(onpts(['--json', '-H', 'one', reader.number], { input, env })), 'root');
     await reader.assertReceived(Buffer.concat([input, input]));
   });
 
@@ -82,7 +101,7 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
     await ours.assertReceived('');
   });
 
-  describe('where pidfd_getfd is blocked', () => {
+  needing('cc').describe('where pidfd_getfd is blocked', () => {
     it('still serves a pane', async () => {
       const reader = await Reader.start({ emulator: tmux('bob') });
       assert.equal(await routeOf(withoutGetfd('bob', ['--json', reader.number, 'text'])), 'tmux');
@@ -90,7 +109,13 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
       assert.match(await succeeds(withoutGetfd('bob', ['doctor'])), /warning +route master[^]*ok +route tmux/);
     });
 
-    it('gives any other terminal the advice, and no yes in the list', async () => {
+    needing('nvim').it('still serves a terminal in neovim', async () => {
+      const reader = await Reader.start({ emulator: await neovim('bob') });
+      assert.equal(await routeOf(withoutGetfd('bob', ['--json', reader.number, 'text'])), 'neovim');
+      await reader.assertReceived('text\n');
+    });
+
+    needing('xterm', 'Xvfb').it('gives any other terminal the advice, and no yes in the list', async () => {
       const reader = await Reader.start({ emulator: await xterm('bob') });
       await fails(withoutGetfd('bob', [reader.number, 'text']), 1, /not set up.*your own tmux[^]* setup/);
       const [{ allowed, route }] = await json(withoutGetfd('bob', ['list', '--json']));
@@ -101,7 +126,7 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
   });
 
   for (const usePty of ['use_pty', '!use_pty']) {
-    it(`refuses a terminal that runs sudo by both routes, with ${usePty}`, async () => {
+    needing('sudo').it(`refuses a terminal that runs sudo by both routes, with ${usePty}`, async () => {
       sudoRule(`Defaults ${usePty}\nbob ALL = (root) NOPASSWD: /usr/bin/cat`);
       const shell = await Terminal.running(['bash', '--norc'], { emulator: tmux('bob') });
       shell.press('sudo cat\n');
@@ -112,14 +137,17 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
     });
   }
 
-  it("takes no other route after the helper's refusal, though that route could not see the cause", async () => {
-    await grant('alice');
-    const reader = await Reader.start({ emulator: tmux('alice') });
-    const holder = run(['perl', '-e', `$| = 1; sysopen(SLAVE, '${reader.path}', 0402); print 'open'; sleep 600`]);
-    await until(() => holder.output.stdout);
-    await fails(onpts([reader.number, 'secret'], { user: 'alice' }), 1, new RegExp(`process ${holder.child.pid} `));
-    await reader.assertReceived('');
-  });
+  needing('sudo').it(
+    "takes no other route after the helper's refusal, though that route could not see the cause",
+    async () => {
+      await grant('alice');
+      const reader = await Reader.start({ emulator: tmux('alice') });
+      const holder = run(['perl', '-e', `$| = 1; sysopen(SLAVE, '${reader.path}', 0402); print 'open'; sleep 600`]);
+      await until(() => holder.output.stdout);
+      await fails(onpts([reader.number, 'secret'], { user: 'alice' }), 1, new RegExp(`process ${holder.child.pid} `));
+      await reader.assertReceived('');
+    },
+  );
 
   it("keeps root from another user's server, and from a socket that another user could replace", async () => {
     const [bobs, roots] = [tmux('bob'), tmux()];
@@ -141,7 +169,9 @@ privileged('the chooser', ['tmux', 'xterm', 'Xvfb', 'sudo', 'sshd', 'cc'], () =>
       sudo: /login over ssh/,
       master: /no process that you may debug/,
       tmux: /no pane/,
-      magic: /root, helper, sudo, master, tmux/,
+      kitty: /no window of a kitty/,
+      neovim: /no terminal buffer of a neovim/,
+      magic: /root, helper, sudo, master, tmux, kitty, neovim/,
     }))
       await fails(bob(['--via', via, reader.number, 'text']), 1, message);
     await reader.assertReceived('');

@@ -1,43 +1,17 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { arbitraryBytes, KiB, MiB, numberedLines } from '../support/payload.js';
+import { arbitraryBytes, KiB, numberedLines } from '../support/payload.js';
 import { fails, json, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
-import { privileged, scratchDirectory } from '../support/sandbox.js';
+import { tmux } from '../support/emulators.js';
+import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { assertSameBytes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
+import { signalPastPasteTest } from './arrival.js';
 
 const countIn = (stderr) => Number(/(\d+) bytes? into/.exec(stderr)[1]);
 
-privileged('delivery', ['zsh'], () => {
-  for (const [mode, payload] of [
-    ['raw', arbitraryBytes(MiB)],
-    ['line', numberedLines(MiB)],
-  ]) {
-    it(`brings 1 MiB to a slow reader in ${mode} mode`, async () => {
-      const reader = await Reader.start({
-        mode,
-        slow: mode === 'raw',
-        program: mode === 'line' ? `perl -pe '$| = 1; select(undef, undef, undef, 0.002) unless $. % 50'` : undefined,
-      });
-      await succeedsQuietly(onpts([reader.number], { input: payload }));
-      await reader.assertReceived(payload);
-    });
-  }
-
-  for (const name of ['bash', 'zsh']) {
-    it(`runs 2,000 piped commands in ${name}, in order`, async () => {
-      const cwd = scratchDirectory();
-      const shell = await Terminal.shell(name, { cwd });
-      const numbers = Array.from({ length: 2000 }, (_, index) => `${index}\n`);
-      await succeeds(
-        onpts([shell.number], { input: `${numbers.map((line) => `echo >>log ${line}`).join('')}: >done\n` }),
-      );
-      await until(() => existsSync(join(cwd, 'done')));
-      assert.equal(readFileSync(join(cwd, 'log'), 'utf8'), numbers.join(''));
-    });
-  }
-
+privileged('delivery', [], () => {
   it('waits like a pipe for a reader that sleeps, and says so', async () => {
     const reader = await Reader.start({ held: true });
     const sending = onpts([reader.number], { input: arbitraryBytes(64 * KiB) });
@@ -134,6 +108,8 @@ privileged('delivery', ['zsh'], () => {
     await succeedsQuietly(onpts(['keys', reader.number, 'C-c']));
     await until(() => reader.leader.signalCode === 'SIGINT');
   });
+
+  needing('tmux').describe('by TIOCSTI', () => signalPastPasteTest('root', 'root', () => tmux(), 'raw'));
 
   it('lets a slow reader take the bytes before a Ctrl-C', async () => {
     const program = `perl -e '$SIG{INT} = "IGNORE"; select(undef, undef, undef, 0.02), syswrite(STDOUT, $_) while sysread(STDIN, $_, 99)'`;

@@ -19,7 +19,7 @@ unprivileged(
   () => {
     writingSuite('master', () => tmux('bob'));
     copyModeTest('master');
-    arrivalSuite('master', 'bob', () => tmux('bob'), { tries: 2 });
+    arrivalSuite('master', 'bob', () => tmux('bob'), { modes: ['line'] });
 
     needing('xterm', 'Xvfb').it('brings 1 MiB to a real xterm, by the choice of the chooser', async () => {
       const reader = await Reader.start({ emulator: await xterm('bob') });

@@ -7,7 +7,7 @@ import { copyModeTest, writingSuite } from './writing.js';
 unprivileged('the route tmux', ['tmux'], () => {
   writingSuite('tmux', () => tmux('bob'));
   copyModeTest('tmux');
-  arrivalSuite('tmux', 'bob', () => tmux('bob'));
+  arrivalSuite('tmux', 'bob', () => tmux('bob'), { modes: ['raw'] });
   stoppedEmulatorTest('tmux', () => tmux());
   tmuxSuite('tmux');
 });

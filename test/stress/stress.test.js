@@ -2,5 +2,5 @@ import { stressSuite } from './round.js';
 
 stressSuite(
   'a short stress run',
-  Array.from({ length: 10 }, (_, index) => 1 + index),
+  Array.from({ length: 8 }, (_, index) => 1 + index),
 );

@@ -1,4 +1,4 @@
-import type { Terminal, Writer } from '../../core/backend.ts';
+import type { MasterWriter, Terminal, Writer } from '../../core/backend.ts';
 import { hangupError, OnptsError } from '../../core/errors.ts';
 import { EACH, type Host, type Outcome } from '../../core/host.ts';
 import { baseName } from '../../core/text.ts';
@@ -16,7 +16,11 @@ const GONE = [NOT_ITS_MASTER, 'ESRCH', 'EBADF', 'EIO'];
  * Finds the terminal's master among the descriptors of `holders`. The writer copies it anew for each burst: while a
  * copy is open, closing the window would not hang the terminal up.
  */
-export async function masterWriter(host: Host, terminal: Terminal, holders: () => Promise<number[]>): Promise<Writer> {
+export async function masterWriter(
+  host: Host,
+  terminal: Terminal,
+  holders: () => Promise<number[]>,
+): Promise<MasterWriter> {
   const unavailable = (reason: string): OnptsError =>
     new OnptsError('UNSUPPORTED', `The master of ${terminal.name} is out of reach: ${reason}.`);
   // Yama reports each attempt that it refuses in the kernel's log, so it is asked first.

@@ -1,0 +1,11 @@
+import { grant } from '../support/run.js';
+import { privileged } from '../support/sandbox.js';
+import { abandonedWaitTests, keptTurnTest } from './turns.js';
+
+privileged('a turn that is kept', ['sudo', 'flock'], () => {
+  beforeEach(() => grant('alice'));
+  keptTurnTest('a sender that was stopped', 'root');
+  keptTurnTest('flock', 'root');
+  keptTurnTest('flock', 'alice');
+  abandonedWaitTests('--timeout');
+});
