@@ -44,7 +44,8 @@ privileged('run, where one look at the shell fails while the command runs', ['da
       };
       const [{ status, error }] = (await outcome).results;
       assert.equal(world.kernel.beforeCall, refresh, 'no look was made');
-      assert.deepEqual([status, error], [3, null]);
+      // It may give up and say so.
+      assert.deepEqual([status, error?.code], error ? [null, 'SYSTEM_ERROR'] : [3, undefined]);
     });
   }
 });

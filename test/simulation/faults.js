@@ -60,7 +60,7 @@ function anotherSendersTurn(world) {
   const { pid, uids } = world.kernel.spawn({ user: 'alice', command: 'perl' });
   world.kernel.createFile(`/tmp/onpts.${reader.name.replace('/', '.')}.${pid}.rival`, uids[1]);
   return {
-    attempt: () => send(reader.name, 'text', { ...world.options, timeoutMs: 25 }),
+    attempt: () => send(reader.name, 'text', { ...world.options, timeoutMs: 150 }),
     async check(error) {
       assert.ok(error, 'it did not wait');
       assertSameBytes(await reader.allReceived(), '');
@@ -80,7 +80,7 @@ function endlessCommand(world) {
       pty.foregroundGroup = kernel.spawn({ terminal: pty, parent: leader.pid, command: 'make' }).pid;
   };
   return {
-    attempt: () => send(name, 'make', { ...world.options, wait: true, timeoutMs: 60 }),
+    attempt: () => send(name, 'make', { ...world.options, wait: true, timeoutMs: 300 }),
     check: (error) => assert.ok(error, 'it was reported as ended'),
   };
 }
@@ -141,8 +141,6 @@ export function faultSuite(createKernel, { hasProcfs, capacity, errorsPerCall })
       } catch (failure) {
         const cause = fault ? `${fault.errno} from "${calls[fault.position - 1]}"` : 'no fault';
         throw new Error(`With ${cause}: ${failure.message} (${error?.message})`, { cause: failure });
-      } finally {
-        await cleanUp();
       }
       return calls;
     }
@@ -152,8 +150,12 @@ export function faultSuite(createKernel, { hasProcfs, capacity, errorsPerCall })
       const count = Math.min((await play()).length, MOST_CALLS);
       assert.ok(count > 3);
       const choices = fc.shuffledSubarray(ERRNOS, { minLength: errorsPerCall, maxLength: errorsPerCall });
-      for (const [index, errnos] of fc.sample(choices, { seed: SEED, numRuns: count }).entries())
-        for (const errno of errnos) await play({ position: index + 1, errno });
+      const sample = fc.sample(choices, { seed: SEED, numRuns: count });
+      // Side by side, each on a machine of its own, since they spend most of their time waiting.
+      for (let round = 0; round < errorsPerCall; round++) {
+        await Promise.all(sample.map((errnos, index) => play({ position: index + 1, errno: errnos[round] })));
+        await cleanUp();
+      }
     });
   }
 }

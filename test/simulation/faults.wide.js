@@ -5,7 +5,7 @@ import { SYSTEMS } from './systems.js';
 
 const [ILLUMOS, HPUX] = SYSTEMS;
 
-for (const { title, createKernel, hasProcfs, capacity, errorsPerCall = 3 } of [
+for (const { title, createKernel, hasProcfs, capacity, errorsPerCall = 4 } of [
   ...SYSTEMS,
   {
     ...ILLUMOS,

@@ -27,6 +27,7 @@ async function scan(host: Host, { terminals, pids, holders }: ScanRequest): Prom
   const gaps = files.flatMap(({ path, errno }) =>
     errno === undefined || isGone(path, errno) ? [] : [unreadable(path, errno)],
   );
+  if (!pids && files.length === 0) gaps.push({ problem: '/proc lists no process', withheld: false });
 
   const entries: ProcessEntry[] = [];
   for (const { path, value } of files) {
