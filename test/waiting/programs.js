@@ -81,7 +81,7 @@ export function waitsForProgram(title) {
 
 export function knowsShell(title) {
   const { needs, name = title, slow } = PROGRAMS[title];
-  needing(...needs).it(`sees the prompt of ${title}, and cd says that it does not know that shell`, async () => {
+  needing(...needs).it(`sees the prompt of ${title}, and cd and run say that they do not know that shell`, async () => {
     const { terminal, cwd } = await started(title);
     const typeWhenIdle = (...args) => succeedsQuietly(onpts(['--when', 'idle', '--timeout', '30', ...args]));
     await typeWhenIdle(terminal.name, slow('first'));
@@ -91,6 +91,7 @@ export function knowsShell(title) {
     assert.ok(existsSync(join(cwd, 'third')));
 
     await fails(onpts(['cd', terminal.name, '/usr/share']), 1, new RegExp(`does not know that shell.*${name}`));
+    await fails(onpts(['run', terminal.name, 'ls /usr/share']), 125, /does not know that shell/);
     await succeedsQuietly(onpts([terminal.name, 'cat']));
     await until(() => processes().some(({ command }) => command === 'cat'));
     await fails(onpts(['idle', 'touch fourth']), 1, /No other terminal matches idle/);

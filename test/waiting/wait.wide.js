@@ -48,4 +48,13 @@ privileged('--wait', [], () => {
       await fails(waiting, 4, cause);
     }
   });
+
+  needing('zsh').it("runs a command in vi's command mode after --clear, as the manual says", async () => {
+    const cwd = scratchDirectory();
+    const shell = await Terminal.shell('zsh', { cwd });
+    await succeedsQuietly(onpts(['--wait', shell.number, 'bindkey -v']));
+    await succeedsQuietly(onpts(['keys', '--wait', shell.number, 'Escape', 'h']));
+    await succeedsQuietly(onpts(['--clear', '--wait', shell.number, 'touch o']));
+    assert.ok(existsSync(join(cwd, 'o')));
+  });
 });
