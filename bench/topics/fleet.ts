@@ -1,7 +1,7 @@
 import { HOSTS_AT_ONCE } from '../../src/operations/shared/fleet.ts';
-import { sshCommand } from '../../test/support/sshd.js';
+import { sshCommand, standInSsh } from '../../test/support/sshd.js';
 import { Reader } from '../fixtures.ts';
-import { alternately, report, timeOf } from '../measure.ts';
+import { alternately, measure, report, timeOf } from '../measure.ts';
 
 /** The hosts are aliases of one sshd on loopback. */
 export default async function fleet(): Promise<void> {
@@ -20,4 +20,11 @@ export default async function fleet(): Promise<void> {
     await alternately(9, ours, plain),
     1.5,
   );
+
+  // Logins would hide what onpts itself takes, so here a stand-in for ssh starts the agent.
+  const list = (count: number): ReturnType<typeof measure> =>
+    measure(['onpts', 'list', '-H', `host[1-${count}]`], { env: { ONPTS_SSH: standInSsh() } });
+  const [few, many] = [await list(50), await list(500)];
+  report('`onpts list` on 500 hosts', 'on 50', [many.wallMs, few.wallMs], 12);
+  report('its peak memory', 'on 50', [many.peakMiB, few.peakMiB], 12, 'MiB');
 }

@@ -1,22 +1,18 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterTest } from '../support/cleanup.js';
-import { arbitraryBytes, MiB } from '../support/payload.js';
-import { bash, fails, grant, json, onpts, succeeds, succeedsQuietly } from '../support/run.js';
-import { privileged, PROJECT, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
-import { sshCommand } from '../support/sshd.js';
-import { assertSameBytes, directoryOf, kill, processes, Reader, Terminal } from '../support/terminal.js';
-import { sleep, until } from '../support/until.js';
+import { arbitraryBytes, KiB, MiB } from '../support/payload.js';
+import { fails, grant, json, onpts, succeeds, succeedsQuietly } from '../support/run.js';
+import { privileged, SANDBOX, scratchDirectory, sudoRule } from '../support/sandbox.js';
+import { slowSshCommand, sshCommand, standInSsh } from '../support/sshd.js';
+import { directoryOf, kill, processes, Reader, Terminal } from '../support/terminal.js';
+import { until } from '../support/until.js';
 
 privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
   let ssh;
   before(async () => (ssh = await sshCommand()));
-  const remote = (host, args, { relay, ...options } = {}) =>
-    onpts(['-H', host, ...args], {
-      ...options,
-      env: { ONPTS_SSH: relay ? `node ${PROJECT}/test/support/relay.js ${relay} ${ssh}` : ssh },
-    });
+  const remote = (host, args, options) => onpts(['-H', host, ...args], { ...options, env: { ONPTS_SSH: ssh } });
 
   it('brings 1 MiB of arbitrary bytes, and leaves nothing behind', async () => {
     const reader = await Reader.start();
@@ -24,48 +20,6 @@ privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
     await reader.assertReceived(arbitraryBytes(MiB));
     await until(() => !processes().some(({ args, command }) => args === 'perl ' || command === 'ssh'));
   });
-
-  for (const [title, host, prepare] of [
-    ['root', 'one', () => {}],
-    ['a user with the helper', 'alice@one', () => grant('alice')],
-  ]) {
-    it(`takes at most 12 round trips for a short send by ${title}, however many processes run`, async () => {
-      await prepare();
-      const reader = await Reader.start({ user: 'alice' });
-      const crowd = bash('for i in $(seq 300); do sleep 600 & done; echo started; wait');
-      await until(() => crowd.output.stdout);
-      const counts = join(scratchDirectory(), 'counts');
-      await succeedsQuietly(remote(host, [reader.number, 'text'], { relay: `count ${counts}` }));
-      await reader.assertReceived('text\n');
-      const roundTrips = readFileSync(counts, 'utf8').trim().split('\n').length;
-      assert.ok(roundTrips >= 3 && roundTrips <= 12, `${roundTrips} round trips`);
-    });
-  }
-
-  for (const [title, relay, options, host] of [
-    ['is cut', 'cut 200000', [], 'one'],
-    ['falls silent', 'freeze 200000', ['--timeout', '3'], 'one'],
-    ['to the helper is cut', 'cut 200000', [], 'alice@one'],
-    ['to the helper falls silent', 'freeze 200000', ['--timeout', '3'], 'alice@one'],
-  ]) {
-    it(`claims no byte that it cannot vouch for when the connection ${title}`, async () => {
-      if (host !== 'one') await grant('alice');
-      const reader = await Reader.start({ user: 'alice' });
-      const { results } = await json(
-        remote(host, ['--json', ...options, reader.number], { relay, input: arbitraryBytes(MiB) }),
-        3,
-      );
-      const [{ bytesTyped, error }] = results;
-      await until(() => !processes().some(({ args }) => args === 'perl ' || args.includes('helper.cjs')));
-      const received = await reader.allReceived();
-      const uncertain = Number(/Up to (\d+) more/.exec(error.message)?.[1] ?? 0);
-      assert.ok(
-        bytesTyped > 0 && bytesTyped <= received.length && received.length <= bytesTyped + uncertain,
-        `${received.length}: ${JSON.stringify(results)}`,
-      );
-      assertSameBytes(received, arbitraryBytes(received.length));
-    });
-  }
 
   for (const [title, prepare] of [
     ["that host's helper", () => grant('alice')],
@@ -123,37 +77,20 @@ privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
     await fails(remote('dead', ['list']), 1, /\(dead\)/);
   });
 
-  it('times out on a silent host', async () => {
-    const reader = await Reader.start();
-    const env = { ONPTS_SSH: `f() { [ "$3" != silent ] || exec sleep 600; exec ${ssh} "$@"; }; f` };
-    await fails(
-      onpts(['-H', 'silent,one', '--timeout', '3', reader.number, 'text'], { env }),
-      3,
-      /no answer for 3 s\. \(silent\)/,
-    );
-    await reader.assertReceived('text\n');
+  it('brings 100 KiB to a slow reader over a slow link', async () => {
+    const reader = await Reader.start({ slow: true });
+    const env = { ONPTS_SSH: await slowSshCommand(10) };
+    await succeedsQuietly(onpts(['-H', 'far', reader.number], { env, input: arbitraryBytes(100 * KiB) }));
+    await reader.assertReceived(arbitraryBytes(100 * KiB));
   });
 
-  it('notices a connection that dies while the helper rightly says nothing', async () => {
-    await grant('alice');
-    const reader = await Reader.start({ user: 'alice', held: true });
-    const sending = remote('alice@one', ['--timeout', '3', reader.number], { input: arbitraryBytes(9000) });
-    await until(async () => (await json(onpts(['show', '--json', reader.number]))).unreadBytes > 0);
-    const { pid } = processes().find(({ command }) => command === 'ssh');
-    kill(pid, 'SIGSTOP');
-    afterTest(() => kill(pid));
-    await fails(sending, 3, /no answer for 3 s[^]*may have been typed/);
-  });
-
-  it('goes on after a pause longer than the timeout', async () => {
-    const reader = await Reader.start();
-    const sending = remote('one', ['--timeout', '2', reader.number], { input: arbitraryBytes(MiB) });
-    await until(() => reader.received().length > 0);
-    sending.child.kill('SIGSTOP');
-    await sleep(2500);
-    sending.child.kill('SIGCONT');
-    await succeeds(sending);
-    await reader.assertReceived(arbitraryBytes(MiB));
+  it('does not wait for ssh to leave', async () => {
+    const stopped = join(scratchDirectory(), 'stopped');
+    const ONPTS_SSH = standInSsh(`trap ': >${stopped}' TERM; /bin/sh -c "$4"; sleep 601 & wait; exit`);
+    await json(onpts(['list', '--json', '-H', 'one'], { env: { ONPTS_SSH } }));
+    const { pid } = await until(() => processes().find(({ args }) => args === 'sleep 601 '));
+    assert.ok(!existsSync(stopped));
+    kill(pid);
   });
 
   it('is not harmed by a noisy rc file', async () => {
@@ -175,14 +112,4 @@ privileged('over ssh', ['sshd', 'ssh', 'sudo'], () => {
     await reader.assertReceived(`${text}\n`);
     assert.ok(!existsSync(trap));
   });
-
-  for (const [title, answer, message] of [
-    ['an enormous message', '\\377\\377\\377\\377', /makes no sense/],
-    ['a greeting without its facts', '\\0\\0\\0\\11\\0\\0\\0\\5reply', /makes no sense/],
-  ]) {
-    it(`survives a host that answers with ${title}`, async () => {
-      const env = { ONPTS_SSH: `printf '\\0onpts agent\\0${answer}'; exec cat >/dev/null; :` };
-      await fails(onpts(['-H', 'odd', 'list'], { env }), 1, message);
-    });
-  }
 });

@@ -1,71 +1,76 @@
 // Over a distance, time goes on round trips. TRACE=1 shows the requests in each.
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { tmux } from '../support/emulators.js';
 import { arbitraryBytes, KiB } from '../support/payload.js';
 import { countRoundTrips } from '../support/round-trips.js';
 import { bash, grant } from '../support/run.js';
-import { needing, privileged, sudoRule } from '../support/sandbox.js';
+import { needing, privileged, PROJECT, sudoRule } from '../support/sandbox.js';
 import { Reader, SHELLS, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
-/** The most round trips after the login. docs/fleet.md gives the same numbers. */
+/** The counts are read from the manual, so that what it claims is what is tested. */
+const MANUAL = readFileSync(`${PROJECT}/docs/fleet.md`, 'utf8');
+/** On a busy machine a verdict can age once more, or a shell be late for a look. */
+const SPARE_SHARE = 1 / 4;
+
 const ROUTES = {
-  root: { send: 99, list: 99, run: 99, needs: [], login: 'root', prepare: () => ({ user: 'alice' }) },
-  helper: {
-    send: 99,
-    list: 99,
-    run: 99,
-    needs: ['sudo'],
-    prepare: async () => (await grant('alice'), { user: 'alice' }),
-  },
-  sudo: {
-    ...{ send: 99, list: 99, run: 99, needs: ['sudo'] },
-    prepare: () => (sudoRule('alice ALL = (root) NOPASSWD: ALL'), { user: 'alice' }),
-  },
-  master: { send: 99, list: 99, run: 99, needs: ['tmux'], prepare: () => ({ emulator: tmux('alice') }) },
-  tmux: { send: 99, run: 99, needs: ['tmux'], via: ['--via', 'tmux'], prepare: () => ({ emulator: tmux('alice') }) },
+  root: { needs: [], login: 'root' },
+  helper: { needs: ['sudo'], prepare: () => grant('alice') },
+  sudo: { needs: ['sudo'], prepare: () => sudoRule('alice ALL = (root) NOPASSWD: ALL') },
+  master: { needs: ['tmux'] },
+  tmux: { needs: ['tmux'], via: ['--via', 'tmux'] },
 };
 
-async function takesAtMost(most, args, options) {
+async function takes(expected, args, options) {
   const { status, stdout, stderr, roundTrips, trace } = await countRoundTrips(args, options);
   if (process.env.TRACE) console.log(`${trace}= ${roundTrips} round trips`);
   assert.equal(status, 0, stderr || stdout);
-  assert.ok(roundTrips > 0 && roundTrips <= most, `${roundTrips} round trips:\n${trace}`);
+  assert.ok(Math.abs(roundTrips - expected) <= expected * SPARE_SHARE, `${roundTrips} round trips:\n${trace}`);
   return JSON.parse(stdout);
 }
 
 privileged('round trips', [], () => {
-  for (const [route, { send, list, run, needs, login = 'alice', via = [], prepare }] of Object.entries(ROUTES)) {
+  for (const [route, { needs, login = 'alice', via = [], prepare }] of Object.entries(ROUTES)) {
+    const row = new RegExp(`^\\| \`${route}\`[^|]*\\|([ \\d]+)\\|([ \\d]+)\\|([ \\d]+)\\|$`, 'm');
+    const [, send, list, run] = row.exec(MANUAL).map(Number);
+
     needing(...needs).describe(`by ${route}`, () => {
       const options = ['--json', '-H', `${login}@far`];
+      const place = () => (needs.includes('tmux') ? { emulator: tmux('alice') } : { user: 'alice' });
+      beforeEach(() => prepare?.());
 
-      it(`a short send takes at most ${send}, however many processes run`, async () => {
-        const reader = await Reader.start(await prepare());
-        const crowd = bash('for i in $(seq 100); do sleep 600 & done; echo started; wait');
+      it(`a short send takes ${send}, however many processes run`, async () => {
+        const reader = await Reader.start(place());
+        const crowd = bash('for i in $(seq 50); do sleep 600 & done; echo started; wait');
         await until(() => crowd.output.stdout);
-        const { results } = await takesAtMost(send, [...options, ...via, reader.number, 'text']);
+        const { results } = await takes(send, [...options, ...via, reader.number, 'text']);
         assert.equal(results[0].route, route);
         await reader.assertReceived('text\n');
       });
 
-      if (list)
-        it(`list takes at most ${list}`, async () => {
-          const { name } = await Reader.start(await prepare());
-          assert.equal((await takesAtMost(list, ['list', ...options]))[0].name, name);
+      if (list > 0)
+        it(`list takes ${list}`, async () => {
+          const { name } = await Reader.start(place());
+          assert.equal((await takes(list, ['list', ...options]))[0].name, name);
         });
 
-      it(`run takes at most ${run}`, async () => {
-        const shell = await Terminal.running(SHELLS.bash, await prepare());
+      it(`run takes ${run}`, async () => {
+        const shell = await Terminal.running(SHELLS.bash, place());
         await shell.shows('ready>');
-        const { results } = await takesAtMost(run, ['run', ...options, ...via, shell.number, 'echo ran']);
+        const { results } = await takes(run, ['run', ...options, ...via, shell.number, 'echo ran']);
         assert.equal(results[0].stdout, 'ran\n');
       });
     });
   }
 
-  it('100 KiB from root take at most 999', async () => {
+  // The count also depends on how promptly the reader is scheduled, so only the order of size is held.
+  it('100 KiB from root take fewer than one for each burst', async () => {
     const reader = await Reader.start();
-    await takesAtMost(999, ['--json', '-H', 'far', reader.number], { input: arbitraryBytes(100 * KiB) });
-    await reader.assertReceived(arbitraryBytes(100 * KiB));
+    const input = arbitraryBytes(100 * KiB);
+    const { status, roundTrips, trace } = await countRoundTrips(['-H', 'far', reader.number], { input });
+    if (process.env.TRACE) console.log(`${trace}= ${roundTrips} round trips`);
+    assert.ok(status === 0 && roundTrips < input.length / (3 * KiB), `${roundTrips} round trips:\n${trace}`);
+    await reader.assertReceived(input);
   });
 });

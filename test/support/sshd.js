@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { SANDBOX } from './sandbox.js';
 import { until } from './until.js';
 
@@ -74,4 +74,28 @@ export async function startSshd(port, launcher = []) {
     () => `sshd, which says: ${log}`,
   );
   return sshd;
+}
+
+/** An ONPTS_SSH that needs no server: it runs the remote command here, after `first`, which has the host in `$3`. */
+export function standInSsh(first = ':') {
+  return `stand_in() { ${first}; exec /bin/sh -c "$4"; }; stand_in`;
+}
+
+/** The same as `sshCommand`, through a relay on loopback that holds all bytes for `delayMs` each way. */
+export async function slowSshCommand(delayMs) {
+  const ssh = await sshCommand();
+  const port = Number(/^Host \*\nPort (\d+)/m.exec(readFileSync(`${SANDBOX}/ssh/ssh_config`, 'utf8'))[1]);
+  const relay = createServer({ allowHalfOpen: true, noDelay: true }, (near) => {
+    const far = connect({ host: '127.0.0.1', port, allowHalfOpen: true, noDelay: true });
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      from.on('data', (bytes) => setTimeout(() => to.write(bytes), delayMs));
+      from.on('end', () => setTimeout(() => to.end(), delayMs));
+      from.on('error', () => to.destroy());
+    }
+  });
+  await once(relay.listen(0, '127.0.0.1').unref(), 'listening');
+  return `${ssh} -p ${relay.address().port}`;
 }

@@ -6,8 +6,6 @@ import { AgentConnection, type Silences } from './connection.ts';
 import extension from './extension.pl';
 import { Streams, type Stream } from './streams.ts';
 
-export { START_PERL } from './start-perl.ts';
-
 const MOST_PROGRAM_OUTPUT = 128 * 1024 * 1024;
 
 /** A machine reached through the whole agent. `channel` leads to a Perl that waits for its program. */

@@ -23,10 +23,10 @@ export type HostOutcome<T> = { host: string | null } & (
 );
 
 /** Does the work on this machine, or on each host asked for. One host's failure is a value and does not stop the rest. */
-export async function onEachMachine<
-  T,
-  Options extends CommonOptions & Reach & { onHostsDone?: (done: number, total: number) => void },
->(options: Options, work: (machine: Machine, options: Options) => Promise<T>): Promise<HostOutcome<T>[]> {
+export async function onEachMachine<T, Options extends CommonOptions & Reach>(
+  options: Options,
+  work: (machine: Machine, options: Options) => Promise<T>,
+): Promise<HostOutcome<T>[]> {
   const { fanout = HOSTS_AT_ONCE } = options;
   if (!Number.isInteger(fanout) || fanout < 1) throw usageError('The fanout must be a whole number from 1 up.');
   assertDuration('The timeout', options.timeoutMs);

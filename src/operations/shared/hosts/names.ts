@@ -6,7 +6,7 @@ import { quoted } from '../../../core/text.ts';
 const MOST_HOSTS = 10_000;
 
 /** ssh hands the name to a shell in ProxyCommand and Match exec. */
-const NAME = /^[\w[][\w.@:%+=/[\]-]*$/;
+const NAME = /^[\w:[][\w.@:%+=/[\]-]*$/;
 const RANGE = /^(\d{1,15})(?:-(\d{1,15}))?$/;
 
 /** A comma within brackets separates numbers, and not hosts. */
