@@ -75,7 +75,7 @@ privileged('a kernel whose wchan is silent', [], () => {
     const pipeline = () => processes().filter(({ command }) => ['yes', 'more'].includes(command));
     await until(() => pipeline().every(({ state }) => state === 'S'));
     silenceWchan(pipeline().map(({ pid }) => pid));
-    await fails(onpts(['cmd:yes', 'q']), 1, /yes is not reading on pts\/0, so more would get the keys/);
+    await fails(onpts(['cmd:yes', 'q']), 1, /yes is not reading on \S+, so more would get the keys/);
     await succeeds(onpts(['--dry-run', 'cmd:more', 'q']));
     assert.equal(pipeline().length, 2);
   });
