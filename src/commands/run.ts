@@ -12,7 +12,6 @@ import { parseTarget } from '../core/targets/target.ts';
 import { quoted } from '../core/text.ts';
 import type { OutputDestination } from '../operations/run/run.ts';
 import type { RunOptions, RunResult } from '../operations/run/types.ts';
-import { hostNames } from '../operations/shared/fleet.ts';
 import { mayMatchSeveral } from '../operations/shared/type-into-targets.ts';
 
 const FAILED = 125;
@@ -54,10 +53,12 @@ Only a shell at its prompt is typed into, and a half-typed line is discarded. Ct
     const { run } = await import('../operations/run/run.ts');
     const { target } = this.args;
     const json = this.jsonEnabled();
-    const { tty, group, host } = this.flags;
+    const { tty, group } = this.flags;
     if (group && json) throw usageError('--group and --json are two ways to print the answers. Give one of them.');
-    if (this.flags.stdin && host?.some((list) => list.split(',').includes('@-')))
-      throw usageError('-H @- and --stdin both want standard input. Put the hosts in a file: -H @FILE');
+    if (this.flags.stdin && this.hostsTookInput)
+      throw usageError(
+        'With -H @- standard input holds the hosts, so --stdin cannot have it. Give the hosts with -H @FILE.',
+      );
     const stdin = this.flags.stdin ? commandInput() : undefined;
     const options: RunOptions & OutputDestination = {
       ...typingOptions(this.flags),
@@ -66,7 +67,7 @@ Only a shell at its prompt is typed into, and a half-typed line is discarded. Ct
       ...(json ? { isUnattended: true } : outputDestination()),
     };
     const command = commandOf(this.args.command);
-    const isSeveral = hostNames(options.host).length > 1 || mayMatchSeveral(parseTarget(target), options);
+    const isSeveral = (this.flags.host?.length ?? 1) > 1 || mayMatchSeveral(parseTarget(target), options);
     const output = new CommandOutput(isSeveral);
     if (!json && !group) options.onOutput = (...piece) => output.write(...piece);
 

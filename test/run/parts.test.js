@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import { LabelledLines } from '../../src/cli/output/labelled-lines.ts';
+import { decodeBytes, encodeBytes } from '../../src/core/text.ts';
 import { Reports } from '../../src/operations/run/reports.ts';
 
 describe('labelled lines', () => {
@@ -38,5 +40,50 @@ describe("a shell's reports", () => {
     for (const byte of Buffer.from('\x1b]0;title 7\x07onpts-started\n3\nonpts-ended 127\n'))
       reports.add(Buffer.of(byte));
     assert.deepEqual([reports.has('started'), reports.status, reports.has('exited')], [true, 127, false]);
+  });
+});
+
+describe('bytes as text', () => {
+  /** By Node's own decoder, one character at a time. */
+  function slowly(bytes) {
+    let text = '';
+    for (let offset = 0; offset < bytes.length;) {
+      const whole = [1, 2, 3, 4].map((length) => bytes.subarray(offset, offset + length)).find(isUtf8);
+      text += whole?.toString() ?? String.fromCharCode(0xdc00 + bytes[offset]);
+      offset += whole?.length ?? 1;
+    }
+    return text;
+  }
+
+  it('keep every character and every stray byte, wherever a block ends', () => {
+    const edges = fc.constantFrom(
+      0x41,
+      0x80,
+      0x8f,
+      0x90,
+      0x9f,
+      0xa0,
+      0xbd,
+      0xbf,
+      0xc1,
+      0xc2,
+      0xe0,
+      0xed,
+      0xef,
+      0xf0,
+      0xf4,
+      0xf5,
+    );
+    const property = fc.property(
+      fc.integer({ min: 8180, max: 8192 }),
+      fc.array(edges, { minLength: 8 }),
+      (length, rest) => {
+        const [start, end] = ['x'.repeat(length), Buffer.from(rest)];
+        const bytes = Buffer.concat([Buffer.from(start), end]);
+        assert.equal(decodeBytes(bytes).slice(length), slowly(end));
+        assert.deepEqual(encodeBytes(slowly(end)), end);
+      },
+    );
+    fc.assert(property, { seed: 1, numRuns: 1000 });
   });
 });

@@ -3,6 +3,7 @@ import { OnptsError } from '../../core/errors.ts';
 import { encodeBytes } from '../../core/text.ts';
 import type { OutputDestination } from '../../operations/run/run.ts';
 import type { RunOptions, RunResult } from '../../operations/run/types.ts';
+import { foldNames } from '../../operations/shared/hosts/fold.ts';
 import { keepHeapFlat } from '../flat-heap.ts';
 import { labelOf } from './describe.ts';
 import { LabelledLines } from './labelled-lines.ts';
@@ -82,15 +83,13 @@ export function reportStatuses(results: RunResult[], isGrouped: boolean): void {
 function foldedLabel(members: RunResult[]): string {
   const byHosts = groupBy(
     [...groupBy(members, ({ name }) => name)],
-    ([, namesakes]) => fold(namesakes.flatMap(({ host }) => host ?? [])) || null,
+    ([, namesakes]) => foldNames(namesakes.flatMap(({ host }) => host ?? [])) || null,
   );
   const labels = [...byHosts].map(([host, terminals]) =>
-    labelOf({ host, name: fold(terminals.flatMap(([name]) => name ?? [])) }),
+    labelOf({ host, name: foldNames(terminals.flatMap(([name]) => name ?? [])) }),
   );
   return labels.join(', ') + (members.length > 1 ? ` (${members.length})` : '');
 }
-
-const fold = (names: string[]): string => names.join(',');
 
 function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();

@@ -1,7 +1,7 @@
+import type { ProcessEntry } from '../../core/backend.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { OnptsError, toOnptsError } from '../../core/errors.ts';
 import { shellFamily, type Program } from '../../core/programs.ts';
-import type { Activity } from '../../core/survey.ts';
 import { printable } from '../../core/text.ts';
 import { interruption, now } from '../../core/time.ts';
 import { CTRL_C, type Plan } from '../shared/plan.ts';
@@ -76,14 +76,14 @@ async function conclude(run: Run, control: Control, watch: Watch, signal: AbortS
 
   // Until the script has said its last word it needs its files. Reports that are on their way come before the answer.
   const finish = (): Promise<void> => new Wait('the last output', { signal }).for(collector.finish());
-  const [activity] = await Promise.all([awaitPrompt(run, signal), reports.has('ended') && finish()]);
+  const [processes] = await Promise.all([awaitPrompt(run, signal), reports.has('ended') && finish()]);
   await finish();
 
   const { status } = reports;
-  if (activity && hasStoppedJob(run, activity, watch))
-    return { status: 128 + (shell.backend.system?.stopSignals.SIGTSTP ?? 0) };
+  if (processes && hasStoppedJob(run, processes, watch))
+    return { status: 128 + shell.backend.system.stopSignals.SIGTSTP };
   if (status === undefined) {
-    if (activity) return { status: script.droppedStatus };
+    if (processes) return { status: script.droppedStatus };
     const message = `The shell on ${name} has gone, and did not tell the command's status.`;
     return { status: null, error: new OnptsError('HANGUP', message) };
   }
@@ -92,9 +92,17 @@ async function conclude(run: Run, control: Control, watch: Watch, signal: AbortS
   return { status };
 }
 
-/** Waits a while for the prompt, and gives the last look. Undefined if the shell has gone. */
-async function awaitPrompt(run: Run, signal: AbortSignal): Promise<Activity | undefined> {
-  const { backend, program, terminal } = run.shell;
+/** Waits a while for the prompt, and gives the terminal's processes then. Undefined if the shell has gone. */
+async function awaitPrompt(run: Run, signal: AbortSignal): Promise<ProcessEntry[] | undefined> {
+  const { backend, program, terminal, before } = run.shell;
+  // Mostly the shell rests already, which takes fewer round trips to see. What draws a prompt runs in its own group.
+  const [state, table] = await Promise.all([run.shell.state(), backend.processes.scan({ terminals: [terminal] })]);
+  if (!state) return undefined;
+  const isPrompting = ({ pid, group }: ProcessEntry): boolean =>
+    group === program.group && !before.attached.some((entry) => entry.pid === pid);
+  const isWhole = table.gaps.every(({ withheld }) => withheld) && table.entries.some(({ pid }) => pid === program.pid);
+  if (state.isResting && isWhole && !table.entries.some(isPrompting)) return table.entries;
+
   const wait = new Wait(`the prompt on ${terminal.name}`, { signal });
   for (;;) {
     const began = now();
@@ -102,8 +110,8 @@ async function awaitPrompt(run: Run, signal: AbortSignal): Promise<Activity | un
     const isThere = activity?.attached.some(({ pid, terminal }) => pid === program.pid && terminal !== null);
     // A scan that misses it may have failed to see it.
     if (!activity || (!isThere && !(await run.shell.state()))) return undefined;
-    if (isThere && (restingShell(activity) || wait.elapsedMs > PROMPT_MS)) return activity;
-    if (isThere && (await isTakenByRun(backend, activity, run.id))) return activity;
+    if (isThere && (restingShell(activity) || wait.elapsedMs > PROMPT_MS)) return activity.attached;
+    if (isThere && (await isTakenByRun(backend, activity, run.id))) return activity.attached;
     await wait.pause(Math.min(now() - began, wait.elapsedMs / 4));
   }
 }
@@ -112,11 +120,11 @@ async function awaitPrompt(run: Run, signal: AbortSignal): Promise<Activity | un
  * Whether Ctrl-Z has stopped a job of the command's. Some shells then report success, and the others go on to the next
  * command. A job that was put in the background may stop by itself, when it touches the terminal, and does not count.
  */
-function hasStoppedJob({ shell, collector }: Run, { attached }: Activity, { groupsInFront }: Watch): boolean {
+function hasStoppedJob({ shell, collector }: Run, processes: ProcessEntry[], { groupsInFront }: Watch): boolean {
   const { reports } = collector;
   const isNew = (group: number): boolean => !shell.before.attached.some((entry) => entry.group === group);
   const lastInBackground = reports.has('dropped') ? Infinity : (reports.newBackgroundPid ?? 0);
-  return attached.some(
+  return processes.some(
     ({ state, group, terminal }) =>
       state === 'stopped' &&
       terminal === shell.terminal.name &&

@@ -26,6 +26,7 @@ export async function findNewShell(run: Run, activity: Activity, isReplaced: boo
   // The others have no prompt while their output is a pipe, but still take commands. A script that such a shell reads
   // from its standard input may ask a question at the terminal, and that looks the same but for the files that it holds.
   if (ALWAYS_EDITING.has(shell.command) || run.readInput || state === 'password') return undefined;
+  if (shell.blockage?.on === 'unknown') return undefined;
   if (attached.some(({ parent, group }) => parent === shell.pid && group === shell.group)) return undefined;
   if (shell.pid === first.pid) return shell;
   const files = await openFiles(run.shell.backend, [shell.pid]);
@@ -50,9 +51,11 @@ export async function* giveTerminalBack(context: SendContext, run: Run, pid: num
 function restoringLine(family: ShellFamily, words: string[], hasOwnName: boolean): string {
   const again = `exec ${words.map((word) => quotePath(word, family) || "''").join(' ')}`;
   if (family === 'csh') return `${again} >& /dev/tty`;
-  // Standard input has the terminal's own name, which some programs insist on. As /dev/tty it may be read-only.
-  if (family === 'fish') return `${again} ${hasOwnName ? '>&0 2>&0' : '>/dev/tty 2>&1'}`;
-  return `exec ${hasOwnName ? '' : '<>/dev/tty '}>&0 2>&0; case $- in *i*) ;; *) ${again} ;; esac`;
+  // Standard input has the terminal's own name, which some programs prefer. But as /dev/tty it may be read-only, and
+  // ksh will not write to a copy of it.
+  const redirections = hasOwnName && family !== 'sh' ? '>&0 2>&0' : '>/dev/tty 2>&1';
+  if (family === 'fish') return `${again} ${redirections}`;
+  return `exec ${redirections}; case $- in *i*) ;; *) ${again} ;; esac`;
 }
 
 /** The command line that starts this shell once more. */

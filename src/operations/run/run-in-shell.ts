@@ -5,7 +5,7 @@ import type { SendContext } from '../shared/plan.ts';
 import type { Shell } from '../shared/shell.ts';
 import type { Collector, Piece } from './collector.ts';
 import { follow, type Control, type Ending } from './follow.ts';
-import { prepare, start, type Run, type RunRequest } from './start.ts';
+import { prepare, start, type Identity, type Run, type RunRequest } from './start.ts';
 
 /** What a collector, or a reader of the output, is allowed once the run is being given up. */
 const LAST_WORDS_MS = 2000;
@@ -32,8 +32,8 @@ export class RunInShell {
   }
 
   /** Keeps the terminal's lock until the command has started, and no longer: others may have to answer it. */
-  async *chunks(context: SendContext, shell: Shell): AsyncGenerator<Chunk> {
-    this.#run = await prepare(context, shell, this.#collector, this.#task);
+  async *chunks(context: SendContext, shell: Shell, identity: Identity): AsyncGenerator<Chunk> {
+    this.#run = await prepare(context, shell, identity, this.#collector, this.#task);
     yield* start(context, this.#run);
     this.#ending ??= this.#seeThrough(this.#run);
   }

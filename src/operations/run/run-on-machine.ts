@@ -1,4 +1,4 @@
-import { batched } from '../../core/batch.ts';
+import { batched, once } from '../../core/batch.ts';
 import type { WaitOptions } from '../../core/delivery/sender.ts';
 import { Wait } from '../../core/delivery/wait.ts';
 import { toReport, type SendResult } from '../../core/errors.ts';
@@ -13,7 +13,7 @@ import { typeOnMachine } from '../shared/type-into-targets.ts';
 import { Collector, type Piece } from './collector.ts';
 import { isTakenByRun } from './held-pipes.ts';
 import { RunInShell } from './run-in-shell.ts';
-import type { RunRequest } from './start.ts';
+import { identify, type RunRequest } from './start.ts';
 import type { RunResult } from './types.ts';
 
 /** The limit for typing into a terminal whose command runs. */
@@ -38,8 +38,15 @@ export async function runOnMachine(machine: Machine, job: RunJob, options: Typin
 
   const plan: Plan = async function* (context) {
     const name = context.terminalName;
-    if (await isTakenByRun(backend, await context.activity())) return void taken.set(name, context);
-    const shell = await shellAtPrompt(context);
+    const activity = await context.activity();
+    // A shell that rests can be identified in the same round trip. One that does not may be busy with the other run.
+    const findShell = once(async () => {
+      const shell = await shellAtPrompt(context);
+      return { shell, identity: await identify(shell) };
+    });
+    const [isTaken] = await Promise.all([isTakenByRun(backend, activity), restingShell(activity) && findShell()]);
+    if (isTaken) return void taken.set(name, context);
+    const { shell, identity } = await findShell();
     if (options.dryRun) return;
     const run = new RunInShell(spares.pop() ?? new Collector(host), {
       ...options,
@@ -48,7 +55,7 @@ export async function runOnMachine(machine: Machine, job: RunJob, options: Typin
       type: async (keys) => (await typeAgain([name, keys]))(name),
     });
     runs.set(name, run);
-    yield* run.chunks(context, shell);
+    yield* run.chunks(context, shell, identity);
   };
 
   async function complete(typed: SendResult): Promise<Ran[]> {

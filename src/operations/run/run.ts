@@ -1,7 +1,8 @@
 import { OnptsError, toReport, usageError } from '../../core/errors.ts';
 import { parseTarget } from '../../core/targets/target.ts';
 import { decodeBytes } from '../../core/text.ts';
-import { hostNames, onEachMachine, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import { mayBeSeveralHosts } from '../shared/hosts/host-list.ts';
 import { chunksOf, toBytes } from '../shared/input.ts';
 import { Spool } from '../shared/spool.ts';
 import { mayMatchSeveral } from '../shared/type-into-targets.ts';
@@ -32,7 +33,7 @@ export async function run(
   const gathered = new GatheredOutput();
   const onOutput = options.onOutput ?? gathered.add.bind(gathered);
   const source = options.input === undefined ? undefined : chunksOf(options.input);
-  const hasOneReader = hostNames(options.host).length === 1 && !mayMatchSeveral(target, options);
+  const hasOneReader = !mayBeSeveralHosts(options.host) && !mayMatchSeveral(target, options);
   const spool = source && !hasOneReader ? new Spool(source) : undefined;
 
   const outcomes = await onEachMachine(options, (machine, local) => {

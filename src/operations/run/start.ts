@@ -40,21 +40,26 @@ export interface Run extends RunRequest {
   lookAround(): Promise<Activity | undefined>;
 }
 
+export interface Identity {
+  uid: number;
+  gid: number;
+  executable: string | null | undefined;
+}
+
 /** Has the collector lay out the files and pipes. */
 export async function prepare(
   context: SendContext,
   shell: Shell,
+  { uid, gid, executable }: Identity,
   collector: Collector,
   request: RunRequest,
 ): Promise<Run> {
   const { program, terminal, backend } = shell;
   const { system } = backend;
-  if (!system) throw unsupportedError('run does not know this system.');
   // Anybody can see the directory's name, and can take it later. The files' names are secret, so that a line which is
   // recalled from the history finds nobody else's file.
   const [id, secret] = [randomHex(4), randomHex(8)];
   const directory = directoryName(program.pid, id);
-  const [{ uid, gid }, executable] = await Promise.all([userOf(shell), program.probe?.executable()]);
   const script = scriptFor(shell, executable, request, `/${secret}/${directory}/${secret}`);
 
   const fields = [
@@ -115,12 +120,10 @@ function scriptFor(
   };
   if (family === 'fish') return fishScript(options);
   if (family === 'csh') return cshScript(options);
-  // On many systems `sh` is a link to bash.
-  const names = [program.command, baseName(executable ?? '')];
-  return bourneScript(
-    options,
-    names.includes('zsh') ? 'zsh' : family === 'bash' || names[1] === 'bash' ? 'bash' : 'sh',
-  );
+  // On many systems `sh` is a link to bash. yash under that name has only what POSIX has.
+  const name = program.command === 'sh' ? baseName(executable ?? '') : program.command;
+  if (name === 'zsh' || (name === 'yash' && program.command === 'yash')) return bourneScript(options, name);
+  return bourneScript(options, name === 'bash' || family === 'bash' ? 'bash' : 'sh');
 }
 
 function shownLines(command: string): string[] {
@@ -129,13 +132,18 @@ function shownLines(command: string): string[] {
   return all.length > shown.length ? [...shown, `(and ${countOf(all.length - shown.length, 'more line')})`] : shown;
 }
 
-async function userOf({ backend, program, terminal }: Shell): Promise<{ uid: number; gid: number }> {
-  const found = (await backend.processes.credentials([program.pid], backend.host.facts.uid)).get(program.pid);
+/** Whose shell it is, and which program. */
+export async function identify({ backend, program, terminal }: Shell): Promise<Identity> {
+  const [credentials, executable] = await Promise.all([
+    backend.processes.credentials([program.pid], backend.host.facts.uid),
+    program.probe?.executable(),
+  ]);
+  const found = credentials.get(program.pid);
   if (found && !Array.isArray(found))
     throw new OnptsError('RUN_FAILED', `Cannot tell whose shell is on ${terminal.name}: ${found.problem}.`);
   if (!found?.[0]) throw hangupError(terminal.name);
   // Not the effective ids: anybody can start a setuid or setgid program under a shell's name.
-  return { uid: found[0].uids.real, gid: found[0].gids.real };
+  return { uid: found[0].uids.real, gid: found[0].gids.real, executable };
 }
 
 /** Loading node:crypto would add a tenth to a short run. */

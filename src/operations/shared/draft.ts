@@ -16,9 +16,7 @@ import type { Shell } from './shell.ts';
 /** Unfinished, and an error with any line that we type after it. */
 const MARKER = ':|case ';
 /** An error by itself, and after an open quote of any kind. */
-const SYNTAX_ERROR = ' >;\'>;">;`>;\n';
-/** In vi's command mode A starts inserting. Elsewhere the Backspace takes it back. Neither erases the marker. */
-const START_INSERTING = 'A\x7f';
+const SYNTAX_ERROR = ' >)\'>)">)`>)\n';
 /** A shell that has read a line and rests this long has not taken it for a command. */
 const REJECTED_MS = 400;
 const LOOK_MS = 50;
@@ -50,14 +48,14 @@ export async function* typeCommand(
     yield keys(erase, MARKER + (modes.lineMode ? String.fromCharCode(modes.endOfFile ?? 0) : ''));
   }
   await shell.rest(context);
-  await (command.interrupt?.() ?? interrupt(shell));
-  await shell.rest(context);
+  await shell.rest(context, command.interrupt?.() ?? interrupt(shell));
 
   // Shells that can keep a command out of their history do so for a leading space.
   const line = ` ${command.text}\n`;
   if (isBourne) {
-    // A key that somebody presses just before this line makes a syntax error of it too.
-    yield keys(modes.lineMode ? erase : Buffer.from(START_INSERTING), ` if :; then ${command.text}; fi\n`);
+    // Erasing would take the marker too. So a key that somebody has just pressed, or vi's command mode, must make a
+    // syntax error of this line as well.
+    yield encodeBytes(` if :; then ${command.text}; fi\n`);
     if (await isTaken(context, shell, command)) return true;
     yield keys(erase, SYNTAX_ERROR);
     await shell.rest(context);

@@ -63,12 +63,15 @@ export class Shell {
     this.before = before;
   }
 
-  /** Looks at this process alone, which is cheap on a crowded host. Undefined once it has exited or lost its terminal. */
-  async state(): Promise<ShellState | undefined> {
+  /**
+   * Looks at this process alone, which is cheap on a crowded host. Undefined once it has exited or lost its terminal.
+   * The terminal takes longer to look at, so that begins while `event` is under way.
+   */
+  async state(event?: Promise<unknown>): Promise<ShellState | undefined> {
     const { terminal, program, backend } = this;
     const [queue, { entries, gaps }] = await Promise.all([
       backend.injector.peek(terminal),
-      backend.processes.scan({ terminals: [terminal], pids: [program.pid] }),
+      Promise.resolve(event).then(() => backend.processes.scan({ terminals: [terminal], pids: [program.pid] })),
     ]);
     const entry = entries.find(({ pid }) => pid === program.pid);
     if (!entry && gaps[0])
@@ -81,12 +84,12 @@ export class Shell {
     return { entry, queue, foregroundGroup, isResting: entry.state === 'sleeping' && isInFront && isReady };
   }
 
-  /** Waits until it has dealt with what it was given. Throws if it has gone, or gone on to something else. */
-  async rest(waitOptions: WaitOptions): Promise<void> {
+  /** Waits until it has dealt with its input, and with `event`. Throws if it has gone, or gone on to something else. */
+  async rest(waitOptions: WaitOptions, event?: Promise<unknown>): Promise<void> {
     const { name } = this.terminal;
     const wait = new Wait(`the prompt on ${name}`, waitOptions);
     for (;;) {
-      const state = await this.state();
+      const state = await this.state(event);
       if (!state) throw new OnptsError('HANGUP', `The shell on ${name} has gone.`);
       // After Ctrl-S it cannot echo, and so gets no further.
       if (state.isResting && !state.queue?.outputStopped) return;

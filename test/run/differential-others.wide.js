@@ -1,0 +1,3 @@
+import { differentialSuite } from './differential.js';
+
+differentialSuite(['ksh', 'mksh', 'yash', 'tcsh', 'fish', 'fish 4'], 40);

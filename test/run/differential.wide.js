@@ -1,0 +1,3 @@
+import { differentialSuite } from './differential.js';
+
+differentialSuite(['bash', 'dash', 'zsh'], 120);

@@ -1,0 +1,3 @@
+import { routeSuite, USUAL_WAYS } from './routes-suite.js';
+
+routeSuite(USUAL_WAYS);

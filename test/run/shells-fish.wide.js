@@ -1,0 +1,3 @@
+import { shellSuite } from './shell-suite.js';
+
+shellSuite(['fish', 'fish 4']);

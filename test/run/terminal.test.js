@@ -1,0 +1,3 @@
+import { terminalSuite } from './terminal-suite.js';
+
+terminalSuite(['bash', 'dash', 'zsh', 'fish']);
