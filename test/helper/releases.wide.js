@@ -75,6 +75,18 @@ function releaseSuite(release) {
     await busy.shows('typed 42');
   });
 
+  it('has a helper that lets senders take turns', async () => {
+    await install(former);
+    const reader = await Reader.start({ user: 'alice' });
+    const first = run([...CURRENT, reader.number, 'first'], { user: 'alice', input: 'open' });
+    await until(() => reader.received().length > 0);
+    const second = alice(reader.number, 'second');
+    await until(() => second.output.stderr);
+    first.child.stdin.end();
+    await Promise.all([first, second].map(succeeds));
+    await reader.assertReceived('first\nsecond\n');
+  });
+
   it('has a helper that is not led to the next terminal of that number', async () => {
     await install(former);
     const shell = await Terminal.shell('bash', { user: 'alice' });
@@ -82,7 +94,9 @@ function releaseSuite(release) {
     const sending = alice('--when', 'idle', shell.number, 'typed');
     await until(() => sending.output.stderr.includes('Waiting'));
     kill(sending.child.pid, 'SIGSTOP');
-    const next = await successorOf(shell, () => Terminal.shell('bash', { user: 'alice' }));
+    const open = () => Terminal.shell('bash', { user: 'alice' });
+    // For the first release's sake the command keeps the terminal open, so that its number is not given out at all.
+    const next = await (release === '0.1.0' ? shell.close().then(open) : successorOf(shell, open));
     kill(sending.child.pid, 'SIGCONT');
     await fails(sending, 1, /hung up/);
     await next.assertNeverShows('typed');

@@ -5,19 +5,21 @@ import { assertNotHungUp } from '../../core/identity.ts';
 import { lastLine } from '../../core/text.ts';
 import { setupCommand } from '../../setup/setup-command.ts';
 import type { Route, RouteContext } from '../route.ts';
+import { suitPinsToFirstRelease } from './first-release.ts';
 import type { HelperSender } from './helper-sender.ts';
 import { attemptHelper } from './start-helper.ts';
 
 const MOST_TRIES = 3;
 
 /** TIOCSTI, by the helper under sudo. One helper serves all terminals of a run. */
-export function helperRoute({ access, waitOptions }: RouteContext): Route {
+export function helperRoute({ access, terminals, waitOptions }: RouteContext): Route {
   const { host, naming } = access.backend;
   /** The last one is in use. */
   const helpers: Promise<HelperSender>[] = [];
 
   function startHelper(): Promise<HelperSender> {
-    const starting = attemptHelper(host, waitOptions);
+    const prepared = helpers.length === 0 ? suitPinsToFirstRelease(access, terminals) : undefined;
+    const starting = attemptHelper(host, waitOptions, prepared);
     helpers.push(starting);
     return starting;
   }

@@ -19,11 +19,22 @@ export function startHelper(host: Host, waitOptions: WaitOptions): Promise<Helpe
   });
 }
 
-/** The same for a caller that has other routes to try. If it has to show the error after all, `explained` words it. */
-export async function attemptHelper(host: Host, waitOptions: WaitOptions): Promise<HelperSender> {
-  if (host.name === null) await earlierHelpersGone();
+/**
+ * The same for a caller that has other routes to try. If it has to show the error after all, `explained` words it.
+ * Nothing is started before `prepared` has resolved.
+ */
+export async function attemptHelper(
+  host: Host,
+  waitOptions: WaitOptions,
+  prepared?: Promise<void>,
+): Promise<HelperSender> {
+  const [launchers] = await Promise.all([
+    installedLaunchers(host),
+    prepared,
+    host.name === null && earlierHelpersGone(),
+  ]);
   const failures: FailedStart[] = [];
-  for (const launcher of await installedLaunchers(host)) {
+  for (const launcher of launchers) {
     let failure: FailedStart | undefined;
     for (const sudo of SUDO_NAMES) {
       const started = await tryLauncher(host, sudo, launcher, waitOptions);
