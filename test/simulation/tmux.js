@@ -15,21 +15,15 @@ export function startTmux(kernel, owner, socket) {
   return server;
 }
 
-export function tmuxClient({ kernel, child, input }, args) {
+export function tmuxClient({ kernel, child }, args) {
   if (args[0] === '-V') return { stdout: 'tmux 3.3a\n' };
   const [, socket, command] = args;
   const server = [...kernel.processes.values()].find((entry) => entry.socket === socket);
   if (server?.uids[1] !== child.uids[1]) return { status: 1, stderr: `error connecting to ${socket}` };
 
-  const panes = server.masters.filter(({ hasMaster }) => hasMaster);
-  const idOf = (pty) => `%${server.masters.indexOf(pty)}`;
-  if (command === 'list-panes')
-    return { stdout: panes.map((pty) => `pane ${server.pid} ${idOf(pty)} /dev/${pty.name} 0 3.3a\n`).join('') };
-
-  const pane = panes.find((pty) => idOf(pty) === args[args.indexOf('-t') + 1]);
-  const [ifReady, otherwise] = args.slice(-2);
-  if (pane) setTimeout(() => input.forEach((byte) => pane.inject(byte)), PASTE_DELAY_MS);
-  return { stdout: `${/display-message -p (\S+)/.exec(pane ? ifReady : otherwise)[1]}\n` };
+  if (command !== 'list-panes') return { status: 1, stderr: `unknown command: ${command}` };
+  const row = (pty, index) => (pty.hasMaster ? `pane ${server.pid} %${index} /dev/${pty.name} 0 3.3a\n` : '');
+  return { stdout: server.masters.map(row).join('') };
 }
 
 /** The client that pastes: it prints the pane's state, takes the text on its input, and prints the state again. */
