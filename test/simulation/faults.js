@@ -15,6 +15,8 @@ const ERRNOS = ['EINTR', 'EAGAIN', 'ENOMEM', 'EMFILE', 'EOVERFLOW', 'EIO', 'EACC
 const GONE = ['HANGUP', 'NO_SUCH_TERMINAL'];
 const SEED = Number(process.env.SEED ?? 1);
 const MOST_CALLS = 90;
+/** Failing for good, these would mean something else: a lock that is never free, or a ps that lacks the column. */
+const FAILS_ONCE = /^\w+ (\/var\/run\/|ps -p )/;
 
 const isCrash = (error) => error instanceof Error && (!(error instanceof OnptsError) || isCrash(error.cause));
 
@@ -117,16 +119,21 @@ const AS_ALICE = /alice's|\bher\b/;
 export function faultSuite(createKernel, { hasProcfs, capacity, errorsPerCall }) {
   for (const [title, prepare] of Object.entries(SCENARIOS)) {
     if (!hasProcfs && NEED_PROCFS.includes(title)) continue;
+    const isRefusal = AS_ALICE.test(title);
 
     /** Gives the calls that were made. */
     async function play(fault) {
-      const world = simulatedWorld(createKernel(), { as: AS_ALICE.test(title) ? 'alice' : undefined });
+      const world = simulatedWorld(createKernel(), { as: isRefusal ? 'alice' : undefined });
       const { attempt, check } = prepare(world, { capacity });
       const calls = [];
       world.kernel.beforeCall = (name, subject) => {
         // A burst is hundreds of the same call. Its first byte and one in the middle stand for all.
         if (name === 'TIOCSTI' && subject !== 0 && subject !== 20) return;
-        if (calls.push(`${name} ${subject}`) === fault?.position) fail(fault.errno);
+        const call = `${name} ${subject}`;
+        const position = calls.push(call);
+        // The policy looks more than once, and a second look would hide what the first made of its failure.
+        const isRepeated = isRefusal && call === calls[fault?.position - 1] && !FAILS_ONCE.test(call);
+        if (position === fault?.position || isRepeated) fail(fault.errno);
       };
       const error = await attempt().then(
         () => undefined,
