@@ -8,8 +8,6 @@ import { listHosts } from './hosts/host-list.ts';
 import { Machine } from './machine.ts';
 import type { CommonOptions } from './options.ts';
 
-export { hostNames } from './hosts/host-list.ts';
-
 /** Under sshd's default MaxStartups of 10, so that a jump host drops none of ours. */
 export const HOSTS_AT_ONCE = 8;
 

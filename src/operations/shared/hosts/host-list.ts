@@ -15,17 +15,14 @@ export async function listHosts(host: HostOption, options: WaitOptions & { stand
   return names.all;
 }
 
-/** [null] stands for this machine. A file must have been read by `listHosts` first. */
-export function hostNames(host: HostOption | undefined): (string | null)[] {
-  if (host === undefined) return [null];
-  const names = new HostNames();
-  for (const entry of entriesOf(host)) names.add(entry);
-  return names.all;
-}
-
 /** It reads no file, since a pipe can be read only once. */
 export function mayBeSeveralHosts(host: HostOption | undefined): boolean {
-  return host !== undefined && (entriesOf(host).some(isFile) || hostNames(host).length > 1);
+  if (host === undefined) return false;
+  const entries = entriesOf(host);
+  if (entries.some(isFile)) return true;
+  const names = new HostNames();
+  for (const entry of entries) names.add(entry);
+  return names.all.length > 1;
 }
 
 export function takesStandardInput(host: HostOption | undefined): boolean {
