@@ -69,7 +69,7 @@ export function shell(name = 'bash', { right, ...options } = {}) {
 /** bash behind a real ssh. */
 export async function remoteShell(options) {
   const ssh = [...(await sshCommand()).split(' '), '-qt', 'there'];
-  return program({ argv: [...ssh, "PS1='ready> ' HISTFILE= bash --norc --noprofile"], ...options });
+  return program({ argv: [...ssh, "PS1='ready> ' LANG=C.UTF-8 HISTFILE= bash --norc --noprofile"], ...options });
 }
 
 /** Each program gets a history of its own. With these directories there, a new fish does not index every manual page. */

@@ -17,6 +17,7 @@ privileged('--reply gives exactly the answer', ['tmux'], () => {
     await assertReply(python, 'def f(n):\n    return n * 2\n\nf(1)\n\nf(2)', '2\n4');
     await assertReply(python, 'for n in 1, 2:\n    print(n)\n', '1\n2');
     await assertReply(python, 'import time; time.sleep(0.6); print("slow")\nprint("ahead")', 'slow\nahead');
+    await assertReply(python, 'time.sleep(0.6)\nfor n in 1, 2:\n    print(n)\n\nprint(3)', '1\n2\n3');
   });
 
   needing('ipython3').it('of IPython', async () => {

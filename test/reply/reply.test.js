@@ -14,6 +14,7 @@ privileged('--reply', ['tmux'], () => {
     }
     await assertReply(bash, 'nonesuch', 'bash: nonesuch: command not found');
     await assertReply(bash, 'printf unfinished', 'unfinished');
+    await assertReply(bash, 'printf one\nprintf two', 'one\ntwo');
     await assertReply(bash, ['Enter'], '');
   });
 

@@ -24,18 +24,18 @@ function silentCommand(random, length) {
  * The pattern matches any piece of the typed text, and the answer. The reply ends at the first line that matches, so it
  * is the answer alone only if no look took an echo for output. `--reply` alone must then give the same.
  */
-export async function assertNoEchoMatches(name, { windows, sends, openEmulator, open = shell, settleMs }) {
+export async function assertNoEchoMatches(name, { windows, sends, openEmulator, open = shell, ending }) {
   const random = randomFrom(SEED + name.length);
   for (let window = 0; window < windows; window++) {
     const size = { columns: random(20, 100), rows: random(8, 24), history: random(0, 1) ? 2000 : 100 };
     const terminal = await open(name, { ...size, right: window % 2 === 1, emulator: await openEmulator?.(size) });
     for (let send = 1; send <= sends; send++) {
       const answer = String(1000 * send + window);
-      const ending = `; expr ${answer - 1} + 1`;
+      const asking = `; expr ${answer - 1} + 1`;
       // Editors go wrong, and go their own ways, where a line just fills a row.
       const atEdge = () => random(1, 3) * size.columns - 'ready> '.length + random(-2, 2);
       const length = () => [atEdge(), atEdge(), random(10, 4 * size.columns)][random(0, 2)];
-      const last = silentCommand(random, length() - ending.length) + ending;
+      const last = silentCommand(random, length() - asking.length) + asking;
       const first = silentCommand(random, length());
       const forms = [
         { text: last },
@@ -48,13 +48,13 @@ export async function assertNoEchoMatches(name, { windows, sends, openEmulator, 
       // On a busy machine, fish 4 takes the Escape of a paste for a key if the rest comes byte by byte.
       const via = ['root', 'master'][random(Number(options.paste ?? 0), 1)];
       try {
-        const until = /ECHO|true|expr|[xz]|right|^\d{4,}$/;
+        const until = /ECHO|true|expr|[xz]|^\d{4,}$/;
         const matched = await type(terminal, text, { ...options, via, until, reply: true });
         assert.equal(matched.reply, answer, terminal.screen.split('\n').slice(-60).join('\n'));
         await terminal.shows(new RegExp(`${answer}\\s*ready>`));
         await rests(terminal);
         // The shell now has the command in its history, and may suggest it.
-        if (send % 3 === 0) await assertReply(terminal, last, answer, { settleMs });
+        if (send % 3 === 0) await assertReply(terminal, last, answer, ending);
       } catch (error) {
         error.message = `SEED=${SEED} ${JSON.stringify({ ...size, via, text, ...options })}\n${error.message}`;
         throw error;

@@ -79,7 +79,15 @@ privileged('--until', ['tmux'], () => {
     await prepare(fish, `true ${'long '.repeat(9)}READY\n`, /READY\s+ready>/);
     await assertNoMatch(fish, 'true lo', 'READY|right', /READY[^]*ready> true long/, { newline: false });
     await prepare(fish, '\x15abbr -a tr true READY; echo (math 6 x 7)\n', /^42\s+ready>/m);
+
     await assertNoMatch(fish, 'tr\ntr', 'READY', /(ready> true READY[^]*){2}/);
+  });
+
+  needing('zsh').it('matches no echo that is half drawn, beside a right prompt', async () => {
+    const zsh = await shell('zsh', { right: true });
+    // This editor stops at the comma, and leaves the rest of the line unread.
+    await prepare(zsh, `f() { zle -R; sleep 100 }; zle -N f; bindkey , f; expr 40 + 2\n`, /^42\s+ready>/m);
+    await assertNoMatch(zsh, 'true\ntrue READY, and more', 'READY', /ready> true READY +\[right/);
   });
 
   it("does not match node's preview of a result", async () => {

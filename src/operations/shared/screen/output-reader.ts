@@ -4,11 +4,14 @@ import type { Pane } from '../../../emulators/emulator.ts';
 import type { SendContext } from '../plan.ts';
 import { Baseline, type Comparison } from './baseline.ts';
 import { separateEcho, type Output } from './echo.ts';
-import { snapshotOf, textLeftOfCursor, type Snapshot } from './rows.ts';
+import { promptIn } from './prompts.ts';
+import { isSameScreen, snapshotOf, textLeftOfCursor, type Snapshot } from './rows.ts';
 import type { TypedLines } from './typed-lines.ts';
 
 /** The rows of history by which the earlier screen is found again, once a full history has moved. */
 const ANCHOR_ROWS = 100;
+/** Each echo takes a row. So only the last lines can be in sight, and those still unread when the typing ended. */
+const MOST_UNREAD_LINES = 500;
 
 /** One look at the screen, and what it holds of the program's output. */
 export interface View extends Output {
@@ -30,6 +33,8 @@ export class OutputReader {
   #isMainUnseen: boolean;
   #hasMissedOutput = false;
   #scrollback = 2 * ANCHOR_ROWS;
+  #last: View | undefined;
+  #isStill = false;
 
   static async begin(pane: Pane, context: SendContext, options: WaitOptions): Promise<OutputReader> {
     const request = { scrollback: ANCHOR_ROWS };
@@ -65,16 +70,35 @@ export class OutputReader {
   }
 
   async read(typed: TypedLines): Promise<View> {
-    const now = snapshotOf(await this.#pane.read({ scrollback: this.#scrollback }, this.#options));
-    const { alternate, columns, history } = now.screen;
+    const last = this.#last;
+    // The screen alone is far cheaper to read than its history.
+    if (last && this.#isStill && isSameScreen(last.now, await this.#snapshot(0))) return last;
+    this.#last = await this.#view(typed);
+    this.#isStill = last !== undefined && isSameScreen(last.now, this.#last.now);
+    return this.#last;
+  }
+
+  async #snapshot(scrollback: number): Promise<Snapshot> {
+    return snapshotOf(await this.#pane.read({ scrollback }, this.#options));
+  }
+
+  async #view(typed: TypedLines): Promise<View> {
+    const now = await this.#snapshot(this.#scrollback);
     const comparison = await this.#compare(now);
     if (!comparison) {
-      const grown = history.rows - this.before.screen.history.rows;
+      const grown = now.screen.history.rows - this.before.screen.history.rows;
       this.#scrollback = Math.max(4 * this.#scrollback, grown + 2 * ANCHOR_ROWS);
-      return this.read(typed);
+      return this.#view(typed);
     }
-    const prompt = this.before.screen.alternate ? '' : textLeftOfCursor(this.before.rows[this.before.cursorRow]);
-    const output = separateEcho(comparison, { typed: typed.all(), prompt, columns, isFullScreen: alternate === true });
+    const { rows, cursorRow, screen } = this.before;
+    const prompt = screen.alternate ? '' : textLeftOfCursor(rows[cursorRow]);
+    const output = separateEcho(comparison, {
+      typed: typed.all(comparison.rows.length + MOST_UNREAD_LINES),
+      prompt,
+      barePrompt: promptIn(prompt, rows.slice(0, cursorRow)),
+      size: now.screen,
+      isFullScreen: now.screen.alternate === true,
+    });
     return { ...output, now, loss: this.#lossIn(now, output) };
   }
 

@@ -2,7 +2,7 @@
 import { squeezed, type Row } from './rows.ts';
 
 /** As shells, and the line editors of Python, IPython and gdb, end theirs. */
-const PROMPT_END = /(?:[$#%>❯»)\]]|\]:|\.\.\.:?) $/;
+const PROMPT_END = /(?:[$#%>❯»)\]]|\]:|\.\.\.:?) +$/;
 const PROMPT_AND_COMMAND = /^\S.{0,80}?[$#%>❯»] \S|^[$#%>❯»➜λ] /;
 /** A path, a login or an ornament. */
 const UPPER_ROW_SIGN = /[~/@]|[^\0-\x7f\p{L}]/u;
@@ -47,6 +47,26 @@ export class Prompts {
     const at = Math.min(...places.filter((place) => place >= 0));
     return at === Infinity ? null : line.slice(0, at).trimEnd();
   }
+}
+
+/** The row has only what Python, IPython and node put before the further rows of a command. */
+export function isContinuationPrompt(row: string): boolean {
+  return /^\s*\.\.\.:?$/.test(row);
+}
+
+/** The row has only a prompt for more of a command, such as zsh's "for>". */
+export function isBarePrompt(row: string): boolean {
+  return isContinuationPrompt(row) || /^\s*[a-z.]*>$/.test(row);
+}
+
+/** The end of `text` with which an earlier row starts. Output that had no line feed stands before a prompt. */
+export function promptIn(text: string, earlier: Row[]): string {
+  if (!PROMPT_END.test(text)) return text;
+  for (let start = 0; start < text.trimEnd().length; start++) {
+    const end = text.slice(start);
+    if (!end.startsWith(' ') && earlier.some((row) => row.text.startsWith(end))) return end;
+  }
+  return text;
 }
 
 /** For a terminal whose prompt has not been seen. */

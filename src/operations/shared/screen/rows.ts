@@ -24,7 +24,7 @@ export interface Snapshot {
 
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
 
-/** Where the emulator does not tell, the cursor is taken to follow the last text, after a blank. */
+/** Where the emulator does not tell, the cursor is taken to be in the last row with text. */
 export function snapshotOf(screen: Screen): Snapshot {
   const { lines, cursor, history } = screen;
   const rows: Row[] = lines.flatMap((line) =>
@@ -42,8 +42,14 @@ export function snapshotOf(screen: Screen): Snapshot {
       );
   const row = rows[cursorRow];
   if (row && cursor) row.cursor = lengthWithin(row.text, cursor.column);
-  else if (row) row.cursor = row.text === '' ? 0 : row.text.length + 1;
+  else if (row) row.cursor = likelyCursor(row.text, screen.columns);
   return { screen, rows, top, cursorRow, isWhole: top >= history.rows };
+}
+
+/** After the text and a blank, but before a right prompt. */
+function likelyCursor(text: string, columns: number): number {
+  const gap = widthOf(text) >= columns - 2 ? text.search(/(?<=\S) {3}/) : -1;
+  return text === '' ? 0 : (gap < 0 ? text.length : gap) + 1;
 }
 
 export function isSameScreen(a: Snapshot, b: Snapshot): boolean {
@@ -77,6 +83,7 @@ export function formsOf({ text, cursor }: Row): string[] {
 
 /** In columns. */
 export function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
   let width = 0;
   for (const character of text) width += ZERO_WIDTH.test(character) ? 0 : eastAsianWidth(character.codePointAt(0) ?? 0);
   return width;

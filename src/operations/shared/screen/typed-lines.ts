@@ -63,14 +63,17 @@ export class TypedLines {
     return squeezed(this.#lines.map(({ keys }) => keys).join('')).includes(squeezed(text));
   }
 
-  all(): TypedLine[] {
-    return this.#lines.map(({ reader, keys: typed, end }) => {
-      // Ctrl-U erases what came before it.
-      const keys = typed.slice(typed.lastIndexOf('\x15') + 1).replace(PASTE_MARKER, '');
-      const stretches = keys.split(KEYS).map(squeezed);
-      const text = stretches.reduce((longest, next) => (next.length >= longest.length ? next : longest));
-      return { reader, keys, end, text, hasKeys: stretches.length > 1 || keys.includes('\t') };
-    });
+  /** The first line, and at most so many of the last. */
+  all(most = Infinity): TypedLine[] {
+    return this.#lines
+      .filter((_, index) => index === 0 || index >= this.#lines.length - most)
+      .map(({ reader, keys: typed, end }) => {
+        // Ctrl-U erases what came before it.
+        const keys = typed.slice(typed.lastIndexOf('\x15') + 1).replace(PASTE_MARKER, '');
+        const stretches = keys.split(KEYS).map(squeezed);
+        const text = stretches.reduce((longest, next) => (next.length >= longest.length ? next : longest));
+        return { reader, keys, end, text, hasKeys: stretches.length > 1 || keys.includes('\t') };
+      });
   }
 }
 
