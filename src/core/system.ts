@@ -2,8 +2,8 @@ import type { Host } from './host.ts';
 
 /** What differs from one Unix to the next outside its terminals. Code that needs one of these asks its backend. */
 export interface SystemTraits {
-  /** The signals that stop a job. A shell reports such a job with 128 plus the number. */
-  stopSignals: Record<'SIGSTOP' | 'SIGTSTP' | 'SIGTTIN' | 'SIGTTOU', number>;
+  /** The signal of Ctrl-Z. A shell reports a job that it stopped with 128 plus the number. */
+  stopSignals: { SIGTSTP: number };
   /** The accounts that own the system's own directories, and are trusted with them as root is. */
   systemUids: number[];
   /** The lowest uid that useradd gives to a person. */

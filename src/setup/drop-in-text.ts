@@ -17,7 +17,7 @@ const COMMON_SETTINGS = ['env_reset', '!env_keep'];
  * An include that only the original sudo follows. sudo-rs allows no comment after the path, and takes a line that
  * starts with # and does not parse for a comment. The original passes over a missing directory in silence.
  */
-export function defaultsInclude(directory: string): string {
+function defaultsInclude(directory: string): string {
   return `#includedir ${directory} # for the original sudo; to sudo-rs this line is a comment`;
 }
 

@@ -33,7 +33,7 @@ describe('/proc on Linux', () => {
           terminal: null,
           holds: [],
           foregroundGroup: null,
-          sinceBoot: 0.99,
+          started: 99,
           leaderExited: false,
         };
         assert.deepEqual(parseStat(Buffer.from(line)), expected);

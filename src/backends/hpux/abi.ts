@@ -13,7 +13,7 @@ export const UNLKPT = 0x20007446;
 export const ISPTM = 0x20007447;
 
 export const O_RDWR = 2;
-export const O_NDELAY = 0x4;
+const O_NDELAY = 0x4;
 export const O_CREAT = 0x100;
 export const O_NONBLOCK = 0x10000;
 export const O_NOCTTY = 0x20000;

@@ -4,7 +4,7 @@ const BIN_UID = 2;
 
 export const SYSTEM: SystemTraits = {
   // signal(5)
-  stopSignals: { SIGSTOP: 24, SIGTSTP: 25, SIGTTIN: 27, SIGTTOU: 28 },
+  stopSignals: { SIGTSTP: 25 },
   // /tmp, /usr/bin and most of the rest belong to bin.
   systemUids: [0, BIN_UID],
   firstUserUid: 100,

@@ -2,7 +2,7 @@ import type { SystemTraits } from '../../core/system.ts';
 
 export const SYSTEM: SystemTraits = {
   // sys/iso/signal_iso.h
-  stopSignals: { SIGSTOP: 23, SIGTSTP: 24, SIGTTIN: 26, SIGTTOU: 27 },
+  stopSignals: { SIGTSTP: 24 },
   systemUids: [0],
   firstUserUid: 100,
   temporaryDirectories: ['/tmp', '/var/tmp'],

@@ -2,7 +2,7 @@ import type { SystemTraits } from '../../core/system.ts';
 
 export const SYSTEM: SystemTraits = {
   // signal(7), for every processor that abi.ts knows.
-  stopSignals: { SIGSTOP: 19, SIGTSTP: 20, SIGTTIN: 21, SIGTTOU: 22 },
+  stopSignals: { SIGTSTP: 20 },
   systemUids: [0],
   firstUserUid: 1000,
   temporaryDirectories: ['/tmp', '/var/tmp', '/dev/shm'],

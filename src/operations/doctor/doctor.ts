@@ -24,7 +24,7 @@ export interface Diagnosis {
 }
 
 /** The check of how system calls are made. Its name in JSON is older than the routes. */
-export const CALLS_CHECK = 'route';
+const CALLS_CHECK = 'route';
 
 const CALLS = {
   native: 'native, through koffi',
