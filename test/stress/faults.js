@@ -37,12 +37,14 @@ async function drain(reader) {
 /** Where the terminal is gone, what was typed but never read went with it. */
 function assertEndedEarly({ bytesTyped, error }, received, payload, codes) {
   assertSameBytes(received, payload.subarray(0, received.length));
+  // An emulator whose window closes in the middle of a burst cannot say how far it got.
+  const inDoubt = Number(/hung up\. Up to (\d+) more byte/.exec(error?.message)?.[1] ?? 0);
   assert.ok(
-    received.length <= bytesTyped && bytesTyped <= received.length + 2 * QUEUE,
+    received.length <= bytesTyped + inDoubt && bytesTyped <= received.length + 2 * QUEUE,
     `${bytesTyped} typed, ${received.length} read`,
   );
   assert.ok(
-    error ? codes.test(`${error.code} ${error.message}`) : bytesTyped === payload.length,
+    error ? inDoubt > 0 || codes.test(`${error.code} ${error.message}`) : bytesTyped === payload.length,
     JSON.stringify(error),
   );
 }
