@@ -3,15 +3,16 @@ import { afterTest } from '../support/cleanup.js';
 import { arbitraryBytes, MiB } from '../support/payload.js';
 import { fails, grant, json, onpts, succeeds } from '../support/run.js';
 import { privileged, PROJECT } from '../support/sandbox.js';
-import { sshCommand } from '../support/sshd.js';
+import { sshCommand, standInSsh } from '../support/sshd.js';
 import { assertSameBytes, kill, processes, Reader } from '../support/terminal.js';
 import { sleep, until } from '../support/until.js';
 
 privileged('a faulty connection', ['sshd', 'ssh', 'sudo'], () => {
   let ssh;
   before(async () => (ssh = await sshCommand()));
+  // --timeout alone would bound the login too, which is slow on a busy machine.
   const remote = (host, args, { relay, ...options } = {}) =>
-    onpts(['-H', host, ...args], {
+    onpts(['-H', host, '--connect-timeout', '60', ...args], {
       ...options,
       env: { ONPTS_SSH: relay ? `node ${PROJECT}/test/support/relay.js ${relay} ${ssh}` : ssh },
     });
@@ -43,7 +44,7 @@ privileged('a faulty connection', ['sshd', 'ssh', 'sudo'], () => {
 
   it('times out on a silent host', async () => {
     const reader = await Reader.start();
-    const env = { ONPTS_SSH: `f() { [ "$3" != silent ] || exec sleep 600; exec ${ssh} "$@"; }; f` };
+    const env = { ONPTS_SSH: standInSsh('[ $3 != silent ] || exec sleep 600') };
     await fails(
       onpts(['-H', 'silent,one', '--timeout', '3', reader.number, 'text'], { env }),
       3,
@@ -66,7 +67,10 @@ privileged('a faulty connection', ['sshd', 'ssh', 'sudo'], () => {
   it('goes on after a pause longer than the timeout', async () => {
     const reader = await Reader.start();
     const sending = remote('one', ['--timeout', '2', reader.number], { input: arbitraryBytes(MiB) });
-    await until(() => reader.received().length > 0);
+    await until(
+      () => reader.received().length > 0,
+      () => `the first bytes: ${sending.output.stderr}`,
+    );
     sending.child.kill('SIGSTOP');
     await sleep(2500);
     sending.child.kill('SIGCONT');
