@@ -143,6 +143,29 @@ export function statusSuite(names) {
     });
 
     if (outlivesErrexit) {
+      const fatal = [
+        ["trap 'true' ERR", 'set -e; (exit 3); touch after', 3],
+        ['true', "trap 'true' ERR; set -e; (exit 3); touch after", 3],
+        name === 'zsh'
+          ? ["trap 'true' INT", 'set -e; (exit 3); touch after', 3]
+          : ['true', 'set -eu; : $absent; touch after', 1],
+      ];
+      for (const [setting, command, status] of fatal) {
+        it(`is true when the shell exits, at "${command}" after "${setting}"`, async () => {
+          await typeThere(shell, setting);
+          assert.equal((await run(command)).status, status);
+          await until(() => shell.leader.exitCode !== null);
+          assert.deepEqual(readdirSync(cwd), []);
+        });
+      }
+
+      it('stops at a variable that is unset under -eu', async () => {
+        const { status, error } = await run('set -eu; : $absent\ntouch after');
+        // zsh exits without running its trap.
+        assert.deepEqual([status, error?.code], name === 'zsh' ? [null, 'HANGUP'] : [1, undefined]);
+        assert.deepEqual(readdirSync(cwd), []);
+      });
+
       it("fires the user's trap for ERR once", async () => {
         await typeThere(shell, `trap 'echo fired >>fired' ERR`);
         await gives(run('false'), '', { status: 1 });
