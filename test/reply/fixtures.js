@@ -40,7 +40,7 @@ export async function program({ argv, prompt = 'ready>', emulator, env, cwd = sc
     cwd,
     env: { HOME: home(), TERM: 'xterm-256color', ...env },
   });
-  terminal.shows = showsIn(await paneOf(terminal));
+  if (emulator.user === 'root') terminal.shows = showsIn(await paneOf(terminal));
   await terminal.shows(prompt);
   await rests(terminal);
   return Object.assign(terminal, { emulator, cwd });

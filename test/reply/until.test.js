@@ -54,7 +54,9 @@ privileged('--until', ['tmux'], () => {
   it('matches no piece of an echo that output tears apart', async () => {
     const bash = await shell();
     await prepare(bash, 'while sleep 0.03; do echo tick; done\n', /^tick/m);
-    await assertNoMatch(bash, 'true 7 and 77 and 777, and then the end', '7', /d\s*(tick\s*){8}$/, { delayMs: 10 });
+    await assertNoMatch(bash, 'true 7 and 77 and 777, and then the end', '7', /e(\s*tick)*\s*n(\s*tick)*\s*d/, {
+      delayMs: 10,
+    });
   });
 
   it('matches no command that keys recall, complete or redraw', async () => {
