@@ -88,7 +88,11 @@ class Program {
   /** Resolves to the match, and rejects if the program ends first. */
   prints(pattern) {
     return new Promise((resolve, reject) => {
-      const look = () => pattern.test(this.stdout) && resolve(pattern.exec(this.stdout));
+      const look = () => {
+        if (!pattern.test(this.stdout)) return;
+        this.#child.stdout.off('data', look);
+        resolve(pattern.exec(this.stdout));
+      };
       this.#child.stdout.on('data', look);
       look();
       this.status.then(() => reject(new Error(`It ended without printing ${pattern}:\n${this.stdout}${this.stderr}`)));

@@ -106,7 +106,8 @@ describe('a Debian 13 guest with systemd', function () {
       sender.enter(`systemd-run ${unit} ${properties} onpts ${target.name} ${text}; cat said`);
     const { printed } = await service('-p PrivateTmp=yes', 'sandboxed');
     assert.match(printed, /a sandbox .*PrivateTmp=yes.*\n.*: systemctl --user edit typing.service\n/);
-    assert.equal((await service('', 'whoami')).printed, '');
+    // Under emulation sudo can be slow enough for a notice.
+    assert.match((await service('', 'whoami')).printed, /^(Waiting for sudo.*\n)?$/);
     await target.shows(/\ralice\r/);
     assert.doesNotMatch(target.stdout, /sandboxed/);
   });
