@@ -1,6 +1,6 @@
 import type { Config, Interfaces } from '@oclif/core';
 import { Command } from '@oclif/core/command';
-import { toReport } from '../core/errors.ts';
+import { OnptsError, toReport } from '../core/errors.ts';
 import { listHosts, takesStandardInput } from '../operations/shared/hosts/host-list.ts';
 import { splitCommandLine, withRawBytes } from './command-line.ts';
 import { progress } from './output/progress.ts';
@@ -92,6 +92,16 @@ export abstract class BaseCommand<T extends typeof Command> extends Command {
     progress.end();
     process.exitCode ||= this.exitStatus;
     return Promise.resolve();
+  }
+
+  /** The result at each target, whether it has failed or not. It throws what fails before any target is known. */
+  protected async resultsOf<Result>(work: (signal: AbortSignal) => Promise<{ results: Result[] }>): Promise<Result[]> {
+    try {
+      return (await this.interruptibly(work)).results;
+    } catch (error) {
+      if (error instanceof OnptsError && error.results.length > 0) return error.results as Result[];
+      throw error;
+    }
   }
 
   /** The first signal asks the work to stop and say how far it came. A second one ends the process. */

@@ -1,12 +1,13 @@
 import type { Command, Interfaces } from '@oclif/core';
 import * as Flags from '@oclif/core/flags';
-import { OnptsError, type SendResult } from '../core/errors.ts';
+import type { SendResult } from '../core/errors.ts';
 import { countOf } from '../core/text.ts';
 import type { ReplyOptions, TypingOptions } from '../operations/shared/options.ts';
-import { isWaitFailure } from '../operations/shared/plan.ts';
+import { isWaitFailure } from '../operations/shared/results.ts';
+import type { Typed } from '../operations/shared/type-into-targets.ts';
 import { BaseCommand } from './base-command.ts';
 import { choice, duration, typingFlags, typingOptions } from './flags.ts';
-import { labelOf } from './output/describe.ts';
+import { labelled, labelOf } from './output/describe.ts';
 import { progress } from './output/progress.ts';
 import { complain, EXIT, tell } from './output/streams.ts';
 
@@ -33,10 +34,6 @@ export const keyboardFlags = {
   ...typingFlags,
 };
 
-export interface Typed {
-  results: SendResult[];
-}
-
 /** What `send`, `keys` and `cd` share: options, progress, the report and the exit status. */
 export abstract class TypingCommand<T extends typeof Command> extends BaseCommand<T> {
   static override enableJsonFlag = true;
@@ -53,12 +50,9 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
     const { wait, until, reply, force, settle: settleMs, delay: delayMs } = flags;
     const options = { ...typingOptions(flags), wait, until, reply, force, settleMs, delayMs };
     progress.onBytesTyped(0);
-    const { results } = await this.interruptibly((signal) =>
+    const results = await this.resultsOf((signal) =>
       operation({ ...options, signal, onProgress: progress.onBytesTyped }),
-    ).catch((error: unknown) => {
-      if (error instanceof OnptsError && error.results.length > 0) return error;
-      throw error;
-    });
+    );
 
     if (!this.jsonEnabled()) this.#report(results, flags['dry-run']);
     this.exitStatus = exitStatusOf(results);
@@ -68,8 +62,7 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
   #report(results: SendResult[], isDryRun: boolean): void {
     for (const result of results) {
       const { bytesTyped, reply, error } = result;
-      const label = results.length > 1 ? `${labelOf(result)}: ` : '';
-      if (reply) this.log(label + reply.replace(/\n$/, '').replaceAll('\n', `\n${label}`));
+      if (reply) this.log(labelled(reply, result, results));
       if (!error) continue;
       const extent = isWaitFailure(error.code) ? 'all' : 'only part:';
       const typed = `\nTyped ${extent} ${countOf(bytesTyped, 'byte')} into ${labelOf(result)}.`;

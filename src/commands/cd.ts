@@ -1,6 +1,7 @@
 import * as Args from '@oclif/core/args';
 import { targetArg, typingFlags } from '../cli/flags.ts';
-import { TypingCommand, waitFlag, type Typed } from '../cli/typing-command.ts';
+import { TypingCommand, waitFlag } from '../cli/typing-command.ts';
+import type { Typed } from '../operations/shared/type-into-targets.ts';
 
 export default class Cd extends TypingCommand<typeof Cd> {
   static override summary = 'Make shells follow to a directory.';

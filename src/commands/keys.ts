@@ -1,8 +1,9 @@
 import * as Args from '@oclif/core/args';
 import { choice, targetArg } from '../cli/flags.ts';
-import { keyboardFlags, TypingCommand, type Typed } from '../cli/typing-command.ts';
+import { keyboardFlags, TypingCommand } from '../cli/typing-command.ts';
 import { KEY_NAMES } from '../operations/keys/key-names.ts';
 import type { KeysOptions } from '../operations/shared/options.ts';
+import type { Typed } from '../operations/shared/type-into-targets.ts';
 
 export default class Keys extends TypingCommand<typeof Keys> {
   static override summary = 'Press named keys.';

@@ -3,7 +3,7 @@ import { BaseCommand } from '../cli/base-command.ts';
 import { commonFlags, commonOptions } from '../cli/flags.ts';
 import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
 import { complain, exitStatusAmong, tell } from '../cli/output/streams.ts';
-import { renderTable, type Column, type Row } from '../cli/output/table.ts';
+import { renderTable, type Column, type TableRow } from '../cli/output/table.ts';
 import { gistOf } from '../core/refusals.ts';
 import { printable } from '../core/text.ts';
 import type { TerminalReport } from '../operations/list/describe-terminals.ts';
@@ -62,7 +62,7 @@ export default class List extends BaseCommand<typeof List> {
   }
 }
 
-function toRow({ info, activity, verdict }: TerminalReport): Row {
+function toRow({ info, activity, verdict }: TerminalReport): TableRow {
   const { host, name, self, owner, idleSeconds, foreground, route } = info;
   return {
     cells: [

@@ -1,12 +1,11 @@
 import * as Flags from '@oclif/core/flags';
 import { BaseCommand } from '../cli/base-command.ts';
 import { badValue, choice, commonFlags, commonOptions, targetArg } from '../cli/flags.ts';
-import { labelOf } from '../cli/output/describe.ts';
+import { labelled } from '../cli/output/describe.ts';
 import { complain, EXIT, exitStatusAmong } from '../cli/output/streams.ts';
-import { OnptsError } from '../core/errors.ts';
 import { quoted } from '../core/text.ts';
 import type { ReadResult } from '../operations/read/types.ts';
-import { isWaitFailure } from '../operations/shared/plan.ts';
+import { isWaitFailure } from '../operations/shared/results.ts';
 
 const rowCount = Flags.custom<number | 'all', { completions: string[] }>({
   parse(text) {
@@ -50,17 +49,10 @@ export default class Read extends BaseCommand<typeof Read> {
     const { read } = await import('../operations/read/read.ts');
     const { scrollback, ansi, until, each } = this.flags;
     const options = { ...commonOptions(this.flags), scrollback, ansi, until, each };
-    const { results } = await this.interruptibly((signal) => read(this.args.target, { ...options, signal })).catch(
-      (error: unknown) => {
-        if (error instanceof OnptsError && error.results.length > 0)
-          return error as unknown as { results: ReadResult[] };
-        throw error;
-      },
-    );
+    const results = await this.resultsOf((signal) => read(this.args.target, { ...options, signal }));
 
     for (const result of results) {
-      const label = results.length > 1 ? `${labelOf(result)}: ` : '';
-      if (result.text) this.log(label + result.text.slice(0, -1).replaceAll('\n', () => `\n${label}`));
+      if (result.text) this.log(labelled(result.text.slice(0, -1), result, results));
       if (result.error && !this.jsonEnabled()) complain(result.error.message);
     }
     const codes = results.flatMap(({ error }) => error?.code ?? []);

@@ -7,7 +7,7 @@ import { labelOf } from '../cli/output/describe.ts';
 import { CommandOutput, outputDestination, printGrouped, reportStatuses } from '../cli/output/command-output.ts';
 import { complain, print } from '../cli/output/streams.ts';
 import { standardInput, type StandardInput } from '../cli/standard-input.ts';
-import { OnptsError, usageError, type ErrorCode } from '../core/errors.ts';
+import { OnptsError, toReport, usageError, type ErrorCode } from '../core/errors.ts';
 import { parseTarget } from '../core/targets/target.ts';
 import { quoted } from '../core/text.ts';
 import type { OutputDestination } from '../operations/run/run.ts';
@@ -50,7 +50,7 @@ Only a shell at its prompt is typed into, and a half-typed line is discarded. Ct
   static override failureStatus = FAILED;
 
   async run(): Promise<{ results: RunResult[] }> {
-    const { run } = await import('../operations/run/run.ts');
+    const { run, notRun } = await import('../operations/run/run.ts');
     const { target } = this.args;
     const json = this.jsonEnabled();
     const { tty, group } = this.flags;
@@ -71,8 +71,12 @@ Only a shell at its prompt is typed into, and a half-typed line is discarded. Ct
     const output = new CommandOutput(isSeveral);
     if (!json && !group) options.onOutput = (...piece) => output.write(...piece);
 
-    const results = await this.interruptibly((signal) => run(target, command, { ...options, signal }))
-      .then((done) => done.results, resultsOf)
+    const results = await this.resultsOf((signal) => run(target, command, { ...options, signal }))
+      .catch((error: unknown) => {
+        // These get a result even if no terminal is known yet, since they have statuses of their own.
+        if (error instanceof OnptsError && error.code in STATUS_OF) return [notRun(null, toReport(error))];
+        throw error;
+      })
       .finally(() => stdin?.close());
     output.end();
     if (group) printGrouped(results);
@@ -111,26 +115,6 @@ function commandOf(words: string[]): string {
       `${quoted(first)} is no command. Options go before the target: onpts run [OPTIONS] TARGET COMMAND`,
     );
   return words.join(' ');
-}
-
-/** A failure that came before any terminal was known gets a result too, since its status depends on its kind. */
-function resultsOf(error: unknown): RunResult[] {
-  if (!(error instanceof OnptsError)) throw error;
-  if (error.results.length > 0) return error.results as RunResult[];
-  const { code, message } = error;
-  if (!(code in STATUS_OF)) throw error;
-  return [
-    {
-      host: null,
-      name: null,
-      route: null,
-      bytesTyped: 0,
-      error: { code, message },
-      status: null,
-      stdout: '',
-      stderr: '',
-    },
-  ];
 }
 
 function statusOf({ status, error }: RunResult): number {

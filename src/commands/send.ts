@@ -4,11 +4,12 @@ import { findFlag } from '../cli/command-line.ts';
 import { choice, targetArg } from '../cli/flags.ts';
 import { stderr, tell } from '../cli/output/streams.ts';
 import { standardInput } from '../cli/standard-input.ts';
-import { keyboardFlags, TypingCommand, type Typed } from '../cli/typing-command.ts';
+import { keyboardFlags, TypingCommand } from '../cli/typing-command.ts';
 import { unknownWordError } from '../cli/usage-errors.ts';
 import { usageError } from '../core/errors.ts';
 import { looksLikeTarget } from '../core/targets/target.ts';
 import { send } from '../operations/send/send.ts';
+import type { Typed } from '../operations/shared/type-into-targets.ts';
 
 export default class Send extends TypingCommand<typeof Send> {
   static override summary = 'Type text, then what is piped in. This is the default command.';

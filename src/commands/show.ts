@@ -2,7 +2,7 @@ import { BaseCommand } from '../cli/base-command.ts';
 import { commonFlags, commonOptions, targetArg } from '../cli/flags.ts';
 import { describeCommand, describeDirectory, describeIdleTime, describeVerdict } from '../cli/output/describe.ts';
 import { complain, exitStatusAmong } from '../cli/output/streams.ts';
-import { renderTable, type Column, type Row } from '../cli/output/table.ts';
+import { renderTable, type Column, type TableRow } from '../cli/output/table.ts';
 import type { IdSet } from '../core/backend.ts';
 import { describeBlindSpots } from '../core/refusals.ts';
 import { countOf, printable } from '../core/text.ts';
@@ -89,7 +89,7 @@ function describeScreen({ screen, screenProblem }: TerminalDetails): string {
   return screenProblem === null ? 'none that you can read' : `cannot be read: ${screenProblem}`;
 }
 
-function branch(entry: ProcessInfo, all: ProcessInfo[], depth: number): Row[] {
+function branch(entry: ProcessInfo, all: ProcessInfo[], depth: number): TableRow[] {
   const { pid, credentials, foreground, causesRefusal } = entry;
   const percent = (value: number | null): string => (value === null ? '-' : `${value.toFixed(1)}%`);
   const cells = [

@@ -3,10 +3,6 @@ import type { Host } from './host.ts';
 import type { Caller } from './policy.ts';
 import { lastLine, quoted } from './text.ts';
 
-export function isPlainAccountName(name: string): boolean {
-  return /^[A-Za-z_][A-Za-z0-9_.-]{0,63}$/.test(name);
-}
-
 export type Account = Caller & { name?: string; gid: number };
 
 /** The groups of the host's own process, with those of its account. */

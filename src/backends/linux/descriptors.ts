@@ -4,8 +4,8 @@ import { isDenied, isGone, pidIn } from '../shared/procfs.ts';
 import { deviceNumber, SLAVE_MAJOR, statxNumber, TTY_MAJOR } from './abi.ts';
 import { parseDescriptorInfo, type DescriptorInfo } from './records.ts';
 
-export type Device = Pick<FileStatus, 'filesystem' | 'device' | 'inode'>;
-export type Descriptor = Device & { pid: number; path: string };
+export type DeviceFile = Pick<FileStatus, 'filesystem' | 'device' | 'inode'>;
+export type Descriptor = DeviceFile & { pid: number; path: string };
 export type Described = Descriptor & { info?: DescriptorInfo };
 
 /** A sender on the master route names the slave for a moment in each burst, and may be caught so several times running. */
@@ -17,8 +17,8 @@ const TERMINAL_NAME = /\/dev\/(pts\/\w+|ptmx|tty|console)$/;
  * It asks statx for what the kernel has cached. A plain stat would wait for the file system behind each descriptor, and
  * anybody can have one that never answers.
  */
-export async function openTerminals(host: Host, patterns: string[]): Promise<AtPath<Device>[]> {
-  const found: AtPath<Device>[] = [];
+export async function openTerminals(host: Host, patterns: string[]): Promise<AtPath<DeviceFile>[]> {
+  const found: AtPath<DeviceFile>[] = [];
   const unanswered: string[] = [];
   for (const file of await host.statDevices(patterns, statxNumber(host.facts), [TTY_MAJOR, SLAVE_MAJOR])) {
     const { path, value, errno } = file;
@@ -32,7 +32,7 @@ export async function openTerminals(host: Host, patterns: string[]): Promise<AtP
 }
 
 /** Linux before 4.11 has no statx, and a seccomp filter or a file system may refuse it. The name then tells what is safe to ask about. */
-async function openTerminalsByName(host: Host, patterns: string[]): Promise<AtPath<Device>[]> {
+async function openTerminalsByName(host: Host, patterns: string[]): Promise<AtPath<DeviceFile>[]> {
   const links = await host.readLinks(patterns);
   const likely = links.filter(({ value = '' }) => TERMINAL_NAME.test(value)).map(({ path }) => path);
   const devices = likely.length > 0 ? await host.stat(likely, { devicesOnly: true }) : [];
@@ -45,7 +45,7 @@ async function openTerminalsByName(host: Host, patterns: string[]): Promise<AtPa
   ];
 }
 
-export function descriptorsAmong(files: AtPath<Device>[]): Descriptor[] {
+export function descriptorsAmong(files: AtPath<DeviceFile>[]): Descriptor[] {
   return files.flatMap(({ path, value }) => (value ? [{ ...value, path, pid: pidIn(path) }] : []));
 }
 
@@ -75,7 +75,7 @@ export async function withInfo(host: Host, patterns: string[], failures: AtPath<
 }
 
 /** `struct statx` is the same on every processor, but for the byte order. */
-function parseStatx(host: Host, statx: Buffer): Device {
+function parseStatx(host: Host, statx: Buffer): DeviceFile {
   const word = (offset: number): number => readUint32(host, statx, offset);
   const inode = word(host.facts.littleEndian ? 32 : 36);
   return { inode, device: deviceNumber(word(128), word(132)), filesystem: deviceNumber(word(136), word(140)) };

@@ -58,6 +58,6 @@ async function containerOf(host: Host, pid: number): Promise<Container | null> {
   return { terminalName: `pts/${minor}`, enter: `nsenter --target ${pid} --all` };
 }
 
-export function parseCommandLine(bytes: Buffer): string[] {
+function parseCommandLine(bytes: Buffer): string[] {
   return decodeBytes(bytes).replace(/\0$/, '').split('\0');
 }

@@ -18,7 +18,7 @@ export function createBackend(host: Host): Backend {
   };
 }
 
-export function linuxProcesses(host: Host): Processes {
+function linuxProcesses(host: Host): Processes {
   const procfs: Processes = {
     ...linuxScanner(host),
     details: (pids) => details(host, pids),

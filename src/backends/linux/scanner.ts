@@ -1,7 +1,7 @@
 import type { Credentials, ProcessScanner, ProcessTable, ScanRequest, Unreadable } from '../../core/backend.ts';
 import { EACH, type AtPath, type Host } from '../../core/host.ts';
 import { isDenied, isGone, malformed, pidIn, recordPaths, unreadable } from '../shared/procfs.ts';
-import { descriptorsAmong, openTerminals, type Device } from './descriptors.ts';
+import { descriptorsAmong, openTerminals, type DeviceFile } from './descriptors.ts';
 import { findHolders } from './holders.ts';
 import { parseStat, parseStatus, type StatRecord } from './records.ts';
 import { controllingTerminals } from './sessions.ts';
@@ -53,7 +53,7 @@ async function scanWithHolders(host: Host, { terminals, pids }: ScanRequest): Pr
 }
 
 /** A process whose first thread has exited shows no descriptors. Its other threads share them, so one stands for all. */
-async function openInLaterThread(host: Host, pid: number): Promise<AtPath<Device>[]> {
+async function openInLaterThread(host: Host, pid: number): Promise<AtPath<DeviceFile>[]> {
   const isAlive = ({ value }: AtPath<Buffer>): boolean => {
     const thread = value && parseStat(value);
     return thread ? !thread.leaderExited && thread.state !== 'zombie' : false;

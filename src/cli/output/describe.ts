@@ -6,6 +6,11 @@ export function labelOf({ host, name }: { host: string | null; name: string | nu
   return host === null ? `${name}` : `${name} on ${host}`;
 }
 
+/** With several targets, each line of one's text starts with its name. */
+export function labelled(text: string, result: Parameters<typeof labelOf>[0], all: unknown[]): string {
+  return all.length > 1 ? text.replace(/(?<=^|\n)/g, () => `${labelOf(result)}: `) : text;
+}
+
 export function describeCommand({ command, args }: { command: string; args: string[] | null }): string {
   const [program = command, ...rest] = args ?? [];
   return printable([baseName(program), ...rest].join(' ').trim() || command);

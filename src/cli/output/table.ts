@@ -11,7 +11,7 @@ export interface Column {
   dropOrder?: number;
 }
 
-export interface Row {
+export interface TableRow {
   /** Printable already. */
   cells: string[];
   style?: Style;
@@ -25,8 +25,8 @@ const ELLIPSIS = '…';
 const COMFORTABLE_WIDTH = 9;
 
 /** Aligned lines that fit the window. Output that goes elsewhere is never cut, unless COLUMNS is set. */
-export async function renderTable(columns: Column[], rows: Row[]): Promise<string[]> {
-  const all: Row[] = [{ cells: columns.map(({ title }) => title), style: 'bold' }, ...rows];
+export async function renderTable(columns: Column[], rows: TableRow[]): Promise<string[]> {
+  const all: TableRow[] = [{ cells: columns.map(({ title }) => title), style: 'bold' }, ...rows];
   const isAscii = all.every(({ cells }) => /^[ -~]*$/.test(cells.join('')));
   const measure: Measure = isAscii ? (text) => text.length : (await import('string-width')).default;
   const windowWidth = (stdout().isTTY && stdout().columns) || Number(process.env.COLUMNS) || Infinity;

@@ -4,14 +4,14 @@ import { ownEnvironment } from '../environment.ts';
 import { agentCalls } from './calls.ts';
 import { AgentConnection, type Silences } from './connection.ts';
 import extension from './extension.pl';
-import { Streams, type Stream } from './streams.ts';
+import { AgentStreams, type Stream } from './streams.ts';
 
 const MOST_PROGRAM_OUTPUT = 128 * 1024 * 1024;
 
 /** A machine reached through the whole agent. `channel` leads to a Perl that waits for its program. */
 export async function agentHost(name: string | null, channel: Channel, silences: Silences): Promise<Host> {
   const connection = new AgentConnection(channel, extension, silences);
-  const streams = new Streams(connection, silences.silenceMs);
+  const streams = new AgentStreams(connection, silences.silenceMs);
   const { host, greeting, callToType } = await agentCalls(name, connection);
 
   function start(argv: string[], env: ProgramOptions['env'], ownSession: boolean): Stream {

@@ -20,7 +20,7 @@ const MOST_UNREAD_OUTPUT = 256 * 1024 * 1024;
 const KILLED = 128;
 
 /** The programs and sockets whose bytes the agent relays. A lost connection shows as the end of their output. */
-export class Streams {
+export class AgentStreams {
   readonly #connection: AgentConnection;
   readonly #silenceMs: number;
   readonly #running = new Map<string, Running>();

@@ -5,7 +5,7 @@ import { isDirectory, type Host } from '../../core/host.ts';
 import { quoted } from '../../core/text.ts';
 import { attempt, realPath } from '../../hosts/native/files.ts';
 import { typeCommand } from '../shared/draft.ts';
-import type { Reach } from '../shared/fleet.ts';
+import type { HostOverride } from '../shared/fleet.ts';
 import type { TypingOptions } from '../shared/options.ts';
 import type { Plan } from '../shared/plan.ts';
 import { quotePath } from '../shared/quoting.ts';
@@ -21,7 +21,7 @@ interface Directory {
 export async function cd(
   target: string | number,
   directory?: string,
-  options: TypingOptions & Reach = {},
+  options: TypingOptions & HostOverride = {},
 ): Promise<Typed> {
   const wanted: unknown = directory ?? here();
   if (typeof wanted !== 'string') throw usageError('The directory must be a string.');

@@ -2,7 +2,7 @@ import { probesFor } from '../../backends/platforms.ts';
 import { toOnptsError } from '../../core/errors.ts';
 import type { HostFacts } from '../../core/host.ts';
 import { VERSION } from '../../core/version.ts';
-import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, type HostOverride } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
 import { fromError, passed, warning, type Check } from './check.ts';
@@ -32,7 +32,7 @@ const CALLS = {
   'ssh agent': 'the Perl agent, over ssh',
 };
 
-export async function doctor(options: CommonOptions & Reach = {}): Promise<Diagnosis[]> {
+export async function doctor(options: CommonOptions & HostOverride = {}): Promise<Diagnosis[]> {
   const outcomes = await onEachMachine(options, async (machine, local) => ({
     machine,
     checks: await checkMachine(machine, local),

@@ -1,7 +1,7 @@
 import { usageError } from '../../core/errors.ts';
 import { encodeBytes, quoted } from '../../core/text.ts';
 import { sleep } from '../../core/time.ts';
-import type { Reach } from '../shared/fleet.ts';
+import type { HostOverride } from '../shared/fleet.ts';
 import type { KeysOptions } from '../shared/options.ts';
 import { CTRL_C, type Plan } from '../shared/plan.ts';
 import { typeInto, type Typed } from '../shared/type-into-targets.ts';
@@ -11,7 +11,7 @@ import { ESC, keyNamed } from './key-names.ts';
 export async function keys(
   target: string | number,
   names: string[],
-  options: KeysOptions & Reach = {},
+  options: KeysOptions & HostOverride = {},
 ): Promise<Typed> {
   const plan = keysPlan(names, options.cursorKeys);
   return typeInto(target, () => plan, options);
@@ -20,7 +20,7 @@ export async function keys(
 /** Longer than vim's usual, zsh's, readline's and tmux's wait for the rest of an escape sequence. */
 const AFTER_ESCAPE_MS = 550;
 
-export const CURSOR_KEY_FORMS = ['auto', 'normal', 'application'];
+const CURSOR_KEY_FORMS = ['auto', 'normal', 'application'];
 
 function keysPlan(names: string[], cursorKeys = 'auto'): Plan {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))

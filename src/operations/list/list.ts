@@ -3,13 +3,13 @@ import { OnptsError, usageError } from '../../core/errors.ts';
 import type { Access } from '../../core/inspection.ts';
 import { compareNames, parseTarget, type Target } from '../../core/targets/target.ts';
 import { throwIfAborted } from '../../core/time.ts';
-import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, type HostOverride } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { ListOptions } from '../shared/options.ts';
 import { describeTerminals, type TerminalReport } from './describe-terminals.ts';
 import type { TerminalInfo } from './terminal-info.ts';
 
-export async function list(options: ListOptions & Reach = {}): Promise<TerminalInfo[]> {
+export async function list(options: ListOptions & HostOverride = {}): Promise<TerminalInfo[]> {
   return (await terminalReports(options, true)).map(({ info }) => info);
 }
 
@@ -17,7 +17,10 @@ export async function list(options: ListOptions & Reach = {}): Promise<TerminalI
  * The same with the verdicts as data. Unless `isWhole`, it spares what the table does not show: a terminal with no session
  * passes for empty, and none has a screen.
  */
-export async function terminalReports(options: ListOptions & Reach, isWhole: boolean): Promise<TerminalReport[]> {
+export async function terminalReports(
+  options: ListOptions & HostOverride,
+  isWhole: boolean,
+): Promise<TerminalReport[]> {
   if (typeof options !== 'object') throw usageError('list takes an object of options, as in list({ target: "idle" }).');
   const target = options.target === undefined ? undefined : parseTarget(String(options.target));
 

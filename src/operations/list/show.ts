@@ -4,7 +4,7 @@ import { usageError } from '../../core/errors.ts';
 import { ProcessTree } from '../../core/occupants.ts';
 import type { BlindSpot } from '../../core/policy.ts';
 import { parseTarget } from '../../core/targets/target.ts';
-import { onEachMachine, type HostOutcome, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, type HostOutcome, type HostOverride } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
 import type { CommonOptions } from '../shared/options.ts';
 import { describeTerminals } from './describe-terminals.ts';
@@ -40,7 +40,7 @@ export interface ProcessInfo {
 
 export async function show(
   targetText: string,
-  options: CommonOptions & Reach = {},
+  options: CommonOptions & HostOverride = {},
 ): Promise<HostOutcome<TerminalDetails>[]> {
   const target = parseTarget(targetText);
   return onEachMachine(options, async (machine, local) => {

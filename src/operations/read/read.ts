@@ -1,14 +1,14 @@
 import type { Terminal } from '../../core/backend.ts';
 import type { WaitOptions } from '../../core/delivery/sender.ts';
-import { OnptsError, toReport, usageError, type ErrorReport } from '../../core/errors.ts';
+import { toReport, usageError, type ErrorReport } from '../../core/errors.ts';
 import { ProcessTree } from '../../core/occupants.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
 import type { Pane, ReadRequest, Screen } from '../../emulators/emulator.ts';
 import { Panes } from '../../emulators/panes.ts';
 import { plainText } from '../../emulators/text.ts';
-import { onEachMachine, onHost, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, onHost, type HostOverride } from '../shared/fleet.ts';
 import type { Machine } from '../shared/machine.ts';
-import { isWaitFailure } from '../shared/plan.ts';
+import { allResults } from '../shared/results.ts';
 import type { ReadOptions, ReadResult } from './types.ts';
 
 const RESET = '\x1b[0m';
@@ -16,7 +16,7 @@ const RESET = '\x1b[0m';
 /** If any target fails it rejects, with every target's `ReadResult` as the error's `results`. */
 export async function read(
   targetText: string | number,
-  options: ReadOptions & Reach = {},
+  options: ReadOptions & HostOverride = {},
 ): Promise<{ results: ReadResult[] }> {
   const target = parseTarget(String(targetText));
   const { scrollback = 0 } = options;
@@ -28,12 +28,7 @@ export async function read(
   });
 
   const outcomes = await onEachMachine(options, (machine, local) => readOnMachine(machine, target, look, local));
-  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
-  const results = outcomes.flatMap(({ host, value, error }) => value ?? [failed(host, null, toReport(error))]);
-  const failures = results.flatMap(({ error }) => error ?? []);
-  const worst = failures.find(({ code }) => !isWaitFailure(code)) ?? failures[0];
-  if (worst) throw Object.assign(new OnptsError(worst.code, worst.message), { results });
-  return { results };
+  return allResults(outcomes, (host, error) => failed(host, null, error));
 }
 
 type Look = (pane: Pane, terminalName: string, waitOptions: WaitOptions) => Promise<Screen>;

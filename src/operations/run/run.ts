@@ -1,9 +1,10 @@
-import { OnptsError, toReport, usageError } from '../../core/errors.ts';
+import { usageError, type ErrorReport } from '../../core/errors.ts';
 import { parseTarget } from '../../core/targets/target.ts';
 import { decodeBytes } from '../../core/text.ts';
-import { onEachMachine, type Reach } from '../shared/fleet.ts';
+import { onEachMachine, type HostOverride } from '../shared/fleet.ts';
 import { mayBeSeveralHosts } from '../shared/hosts/host-list.ts';
 import { chunksOf, toBytes } from '../shared/input.ts';
+import { allResults } from '../shared/results.ts';
 import { Spool } from '../shared/spool.ts';
 import { mayMatchSeveral } from '../shared/type-into-targets.ts';
 import { GatheredOutput } from './gathered-output.ts';
@@ -22,7 +23,7 @@ export interface OutputDestination {
 export async function run(
   targetText: string | number,
   commandText: string | Uint8Array,
-  options: RunOptions & Reach & OutputDestination = {},
+  options: RunOptions & HostOverride & OutputDestination = {},
 ): Promise<{ results: RunResult[] }> {
   const target = parseTarget(String(targetText));
   const command = decodeBytes(toBytes(commandText));
@@ -36,9 +37,9 @@ export async function run(
   const hasOneReader = !mayBeSeveralHosts(options.host) && !mayMatchSeveral(target, options);
   const spool = source && !hasOneReader ? new Spool(source) : undefined;
 
-  const outcomes = await onEachMachine(options, (machine, local) => {
+  const outcomes = await onEachMachine(options, async (machine, local) => {
     const host = machine.host.name;
-    return runOnMachine(
+    const ran = await runOnMachine(
       machine,
       {
         target,
@@ -51,16 +52,12 @@ export async function run(
       },
       local,
     );
+    return ran.map((result) => ({ ...result, ...gathered.of(result) }));
   }).finally(() => spool?.close());
-  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
+  return allResults(outcomes, notRun);
+}
 
-  const results = outcomes
-    .flatMap(
-      ({ host, value, error }) =>
-        value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error), status: null }],
-    )
-    .map((result): RunResult => ({ ...result, ...gathered.of(result) }));
-  const failure = results.find(({ error }) => error)?.error;
-  if (failure) throw Object.assign(new OnptsError(failure.code, failure.message), { results });
-  return { results };
+/** The result for a failure that came before any terminal was known. */
+export function notRun(host: string | null, error: ErrorReport): RunResult {
+  return { host, name: null, route: null, bytesTyped: 0, error, status: null, stdout: '', stderr: '' };
 }

@@ -1,5 +1,5 @@
 import { usageError } from '../../core/errors.ts';
-import type { Reach } from '../shared/fleet.ts';
+import type { HostOverride } from '../shared/fleet.ts';
 import { toBytes } from '../shared/input.ts';
 import type { SendOptions } from '../shared/options.ts';
 import { typeInto, type Typed } from '../shared/type-into-targets.ts';
@@ -8,7 +8,7 @@ import { textPlan } from './text-plan.ts';
 export async function send(
   target: string | number,
   text?: string | Uint8Array | null,
-  options: SendOptions & Reach = {},
+  options: SendOptions & HostOverride = {},
 ): Promise<Typed> {
   const bytes = text === undefined || text === null ? null : toBytes(text);
   if (options.file !== undefined || options.encoding !== undefined) {

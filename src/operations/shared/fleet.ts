@@ -12,7 +12,7 @@ import type { CommonOptions } from './options.ts';
 export const HOSTS_AT_ONCE = 8;
 
 /** Replaces the way to a machine. It is not part of the public interface. */
-export interface Reach {
+export interface HostOverride {
   reach?: (name: string | null) => Promise<Host>;
 }
 
@@ -21,7 +21,7 @@ export type HostOutcome<T> = { host: string | null } & (
 );
 
 /** Does the work on this machine, or on each host asked for. One host's failure is a value and does not stop the rest. */
-export async function onEachMachine<T, Options extends CommonOptions & Reach>(
+export async function onEachMachine<T, Options extends CommonOptions & HostOverride>(
   options: Options,
   work: (machine: Machine, options: Options) => Promise<T>,
 ): Promise<HostOutcome<T>[]> {

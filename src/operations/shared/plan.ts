@@ -1,6 +1,5 @@
 import type { Backend, QueueState } from '../../core/backend.ts';
 import type { Chunk, WaitOptions } from '../../core/delivery/sender.ts';
-import type { ErrorCode } from '../../core/errors.ts';
 import type { Activity } from '../../core/survey.ts';
 
 /** What one command types, worked out for each terminal once that terminal is locked. */
@@ -11,11 +10,6 @@ export interface Plan {
 }
 
 export const CTRL_C = '\x03';
-
-/** Everything was typed, and only what came of it was not seen. */
-export function isWaitFailure(code: ErrorCode): boolean {
-  return code === 'WAIT_TIMEOUT' || code === 'WAIT_UNSEEN' || code === 'REPLY_LOST';
-}
 
 export interface SendContext extends WaitOptions {
   backend: Backend;

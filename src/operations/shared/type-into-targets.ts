@@ -1,18 +1,19 @@
 import type { Backend, Terminal } from '../../core/backend.ts';
 import { batched } from '../../core/batch.ts';
-import { hangupError, OnptsError, toReport, type SendResult } from '../../core/errors.ts';
+import { hangupError, toReport, type SendResult } from '../../core/errors.ts';
 import { assertNotHungUp } from '../../core/identity.ts';
 import { judgeByOwner } from '../../core/policy.ts';
 import { survey, type Activity } from '../../core/survey.ts';
 import { parseTarget, type Target } from '../../core/targets/target.ts';
-import { assertDuration, onEachMachine, onHost, type Reach } from './fleet.ts';
+import { assertDuration, onEachMachine, onHost, type HostOverride } from './fleet.ts';
 import { mayBeSeveralHosts } from './hosts/host-list.ts';
 import { chunksOf } from './input.ts';
 import type { Machine } from './machine.ts';
 import type { Input, ReplyOptions, TypingOptions } from './options.ts';
-import { isWaitFailure, type Plan } from './plan.ts';
+import type { Plan } from './plan.ts';
+import { allResults } from './results.ts';
 import type { ScreenOptions } from './screen/screen-options.ts';
-import { TerminalTyping, type Job, type Outcome } from './type-into-terminal.ts';
+import { TerminalTyping, type Job, type TerminalResult } from './type-into-terminal.ts';
 
 type Options = TypingOptions & ReplyOptions;
 
@@ -24,7 +25,7 @@ export interface Typed {
 export async function typeInto(
   targetText: string | number,
   planFor: (machine: Machine) => Plan | Promise<Plan>,
-  options: Options & Reach & { input?: Input },
+  options: Options & HostOverride & { input?: Input },
 ): Promise<Typed> {
   const chunks = options.input === undefined ? undefined : chunksOf(options.input);
   const source = options.dryRun ? undefined : chunks;
@@ -43,15 +44,7 @@ export async function typeInto(
   const outcomes = await onEachMachine(options, async (machine, local) =>
     typeOnMachine(machine, { ...shared, plan: await planFor(machine) }, local),
   ).finally(() => spool?.close());
-  if (outcomes.length === 1 && outcomes[0]?.error) throw outcomes[0].error;
-
-  const results = outcomes.flatMap(
-    ({ host, value, error }) => value ?? [{ host, name: null, route: null, bytesTyped: 0, error: toReport(error) }],
-  );
-  const failures = results.flatMap(({ error }) => error ?? []);
-  const worst = failures.find(({ code }) => !isWaitFailure(code)) ?? failures[0];
-  if (worst) throw Object.assign(new OnptsError(worst.code, worst.message), { results });
-  return { results };
+  return allResults(outcomes, (host, error) => ({ host, name: null, route: null, bytesTyped: 0, error }));
 }
 
 export function mayMatchSeveral(target: Target, { each }: TypingOptions): boolean {
@@ -87,7 +80,7 @@ export async function typeOnMachine(machine: Machine, job: Job, options: Options
     ...missing.map(({ name, error }) => result(name, { bytesTyped: 0, error: toReport(error) })),
   ];
 
-  function result(name: string, { route, bytesTyped, reply, error }: Outcome): SendResult {
+  function result(name: string, { route, bytesTyped, reply, error }: TerminalResult): SendResult {
     return {
       host: host.name,
       name,

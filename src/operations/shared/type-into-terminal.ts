@@ -30,7 +30,7 @@ export interface Destination {
   screen?: ScreenOptions & { findPane: () => Promise<Pane> };
 }
 
-export type Outcome = Delivered & { reply?: string };
+export type TerminalResult = Delivered & { reply?: string };
 
 /** What `when` holds the typing back for. */
 interface Condition {
@@ -69,7 +69,7 @@ export class TerminalTyping {
   }
 
   /** For `wait`, `until` and `reply`. */
-  async waitForEnd(delivered: Delivered): Promise<Outcome> {
+  async waitForEnd(delivered: Delivered): Promise<TerminalResult> {
     if (delivered.error || this.#options.dryRun) return delivered;
     const commandEnd = async (): Promise<unknown> => this.#commandWatch?.end(this.#destination.look, this.#options);
     try {
