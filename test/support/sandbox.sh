@@ -75,6 +75,11 @@ done
 cp -R "$project/node_modules/koffi" "$project/node_modules/@koromix" "$root/onpts/node_modules"
 chmod -R a+rX "$root/onpts" "$root/onpts-agent"
 
+# tsx would compile the source anew for every file of tests.
+mkdir -p "$project/.cache/tsx" "$root/tmp/tsx-cache-0"
+chmod 700 "$project/.cache/tsx"
+mount --bind "$project/.cache/tsx" "$root/tmp/tsx-cache-0"
+
 export PATH="$root/bin:$PATH:/usr/sbin:/sbin" TMPDIR="$root/tmp"
 unset SUDO_USER SUDO_UID SUDO_GID SUDO_COMMAND TMUX
 # A session of its own: the caller's terminal has a namesake in here. This shell stays as process 1, to reap orphans.
