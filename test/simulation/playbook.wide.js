@@ -31,7 +31,8 @@ function machine({ uname, zone = 'global', usr = 'rw', nodeIn }) {
   execFileSync('tar', ['-czf', `onpts-${VERSION}-illumos.tar.gz`, `onpts-${VERSION}`], { cwd: directory });
   if (nodeIn) writeScript(join(nodeIn, 'system-node'), 'exec sh "$@"');
   afterTest(() => {
-    for (const path of [INSTALLED, ...(nodeIn ? [dirname(nodeIn)] : [])]) rmSync(path, { recursive: true, force: true });
+    for (const path of [INSTALLED, ...(nodeIn ? [dirname(nodeIn)] : [])])
+      rmSync(path, { recursive: true, force: true });
   });
 
   const variables = { onpts_users: ['alice'], ansible_become: false, ansible_python_interpreter: '/usr/bin/python3' };
