@@ -138,9 +138,14 @@ export function faultSuite(faultsEach) {
             );
             if (isHealthy) assert.equal(code, undefined);
             const counted = code === undefined ? input.length : (results[0]?.bytesTyped ?? 0);
-            await until(() => reader.received().length >= received + counted, `${counted} bytes`);
-            assertSameBytes(reader.received().subarray(received), input.subarray(0, counted));
-            received += counted;
+            const mark = `mark ${received}.`;
+            reader.press(mark);
+            await until(() => reader.received().subarray(-mark.length).toString() === mark, mark);
+            const arrived = reader.received().subarray(received, -mark.length);
+            received += arrived.length + mark.length;
+            // That code says that a burst was handed over, and that its arrival could not be seen.
+            const length = code === 'CONNECTION_LOST' ? Math.max(counted, arrived.length) : counted;
+            assertSameBytes(arrived, input.subarray(0, length));
           },
           via === 'tmux' ? 1 / 4 : 1,
         );
