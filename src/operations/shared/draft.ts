@@ -49,6 +49,7 @@ export async function* typeCommand(
   }
   await shell.rest(context);
   await shell.rest(context, command.interrupt?.() ?? interrupt(shell));
+  context.onLineDropped?.();
 
   // Shells that can keep a command out of their history do so for a leading space.
   const line = ` ${command.text}\n`;

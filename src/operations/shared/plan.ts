@@ -23,6 +23,8 @@ export interface SendContext extends WaitOptions {
   activity(): Promise<Activity>;
   /** What runs there now. */
   look(): Promise<Activity>;
+  /** To be told when the shell has dropped all that was typed so far, which is then no part of the command. */
+  onLineDropped?: () => void;
   /** This terminal's copy of standard input, if there is any. */
   input?: AsyncIterator<Uint8Array>;
 }

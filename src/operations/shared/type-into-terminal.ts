@@ -124,6 +124,7 @@ export class TerminalTyping {
       delayMs: dryRun ? 0 : delayMs,
       isDryRun: dryRun,
       activity: once(look),
+      onLineDropped: () => this.#commandWatch?.forgetText(),
     };
   }
 

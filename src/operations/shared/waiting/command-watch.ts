@@ -85,6 +85,10 @@ export class CommandWatch {
     if (bytes.length > 0) this.#endsLine = LINE_ENDS.includes(bytes.at(-1) ?? 0);
   }
 
+  forgetText(): void {
+    this.#typed.length = 0;
+  }
+
   /** Returns once the command has ended. Throws WAIT_UNSEEN where that cannot be known, and WAIT_TIMEOUT. */
   async end(look: () => Promise<Activity>, { timeoutMs, signal }: WaitOptions): Promise<void> {
     const { name } = this.#before.terminal;
