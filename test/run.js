@@ -20,8 +20,6 @@ process.on('exit', () => rmSync(results, { recursive: true, force: true }));
 // The sandboxes get the signal too, and tidy up.
 process.on('SIGINT', () => process.exit(130));
 
-// The large files first, so that none of them is left to run alone at the end.
-files.sort((a, b) => statSync(b).size - statSync(a).size);
 const outcomes = await pLimit(FILES_AT_ONCE).map(files, runFile);
 const total = (count) => outcomes.reduce((sum, outcome) => sum + outcome[count], 0);
 const failing = outcomes.filter(({ failed }) => failed > 0);

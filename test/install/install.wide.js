@@ -60,7 +60,7 @@ privileged('installing with npm', ['npm', 'sudo'], function () {
     assert.ok(!existsSync(join(installed, 'src')));
     await assertWorks(`${env.HOME}/.local`);
 
-    const tests = run(['node', 'test/run.js', 'test/cli/released-lines.test.js'], { cwd, env: envOf('root') });
+    const tests = run(['node', 'test/run.js', 'test/cli/released-lines.wide.js'], { cwd, env: envOf('root') });
     assert.match(
       await succeeds(tests),
       /0 failed, 1 skipped\n +1 skipped for lack of release 0.2.0 in the git history/,

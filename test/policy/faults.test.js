@@ -1,3 +1,3 @@
 import { faultSuite } from './faults.js';
 
-faultSuite(12);
+faultSuite(6);

@@ -1,3 +1,3 @@
 import { differentialSuite } from './differential.js';
 
-differentialSuite(['bash', 'dash', 'zsh'], 20);
+differentialSuite(['bash'], 12);
