@@ -1,7 +1,7 @@
 import { deliveryBy, deliveryOverSshBy, listingAndPolicyBy } from './routes.js';
 
-deliveryBy('kitty');
 for (const route of ['kitty', 'neovim']) {
+  deliveryBy(route);
   listingAndPolicyBy(route);
   deliveryOverSshBy(route);
 }

@@ -1,3 +1,3 @@
 import { deliveryBy } from './routes.js';
 
-for (const route of ['tmux', 'neovim']) deliveryBy(route);
+deliveryBy('tmux');

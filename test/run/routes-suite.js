@@ -28,7 +28,7 @@ export const WAYS = {
   'over ssh by tmux': () => overSsh('alice@one', 'tmux', ['--via', 'tmux']),
 };
 
-export const USUAL_WAYS = ['as root', 'through the helper', 'over ssh as root'];
+export const USUAL_WAYS = ['through the helper'];
 
 export function routeSuite(ways) {
   privileged('run', ['perl'], () => {
