@@ -14,7 +14,7 @@ const DESCRIPTION = [
 
 const SECURITY = [
   'Nobody types into their own terminal. Root may type into any other. Anyone else must own the terminal, and every process that can receive what is typed there must have their user id, only their groups and no extra privilege. That is whoever has it as controlling terminal, holds it open, descends from one that does, or is behind a relay that runs there. When in doubt about this terminal, onpts refuses. The check is repeated while it types.',
-  'Nothing is setuid and there is no daemon. The routes master and tmux use only the access that the caller has. Other terminals of ordinary users take a helper that sudo runs. It writes a record to syslog before the first byte, and never the text.',
+  'Nothing is setuid and there is no daemon. The routes master, tmux, kitty and neovim use only the access that the caller has. Other terminals of ordinary users take a helper that sudo runs. It writes a record to syslog before the first byte, and never the text.',
   'No check sees a cached sudo password on the target, an ssh or docker client whose far end is a root shell, or typed-ahead bytes that a later program reads. Without the helper none sees a root process that only holds the terminal open. On HP-UX none sees saved ids, supplementary groups or privileges.',
 ];
 

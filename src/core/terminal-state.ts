@@ -55,7 +55,7 @@ export function whatIsUnseen(observed: Observed, gaps: Unreadable[]): string | u
   if (!queue) return `${terminal.name} cannot be opened to read its modes`;
   if (!shell.args) return `the arguments of ${name} cannot be read, so it may be running a script`;
   if (isEditing || isBlockageKnown(shell)) return undefined;
-  // Where no wait is ever shown, a shell without a child at least cannot be in `wait`.
+  // Where no wait is ever shown, a shell without a child at least cannot be in `wait`. Any gap may hide a child.
   const hasChild = attached.some(({ parent, state }) => parent === shell.pid && state !== 'stopped');
-  return shell.blockage || hasChild ? hiddenWait : undefined;
+  return shell.blockage || hasChild ? hiddenWait : gaps[0]?.problem;
 }

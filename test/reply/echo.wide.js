@@ -1,7 +1,7 @@
 import { neovim } from '../emulators/fixtures.js';
 import { needing, privileged } from '../support/sandbox.js';
 import { FISH_4, remoteShell } from './fixtures.js';
-import { assertNoEchoMatches } from './seeded-echo.js';
+import { ASCII_WORDS, assertNoEchoMatches } from './seeded-echo.js';
 
 privileged('no echo matches, over many widths and lengths', ['tmux'], function () {
   this.timeout(300_000);
@@ -18,8 +18,14 @@ privileged('no echo matches, over many widths and lengths', ['tmux'], function (
     }),
   );
 
+  // neovim garbles a letter beyond ASCII that reaches it in two pieces, which the manual names as a limit.
   for (const name of ['bash', 'zsh', 'fish'])
     needing('nvim', name).it(`in ${name} in neovim`, () =>
-      assertNoEchoMatches(name, { windows: 2, sends: 6, openEmulator: (size) => neovim('root', size) }),
+      assertNoEchoMatches(name, {
+        windows: 2,
+        sends: 6,
+        words: ASCII_WORDS,
+        openEmulator: (size) => neovim('root', size),
+      }),
     );
 });

@@ -4,6 +4,7 @@ import { assertReply, rests, shell, type } from './fixtures.js';
 
 const SEED = Number(process.env.SEED ?? 1);
 const WORDS = ['a', 'bc', 'def', 'ghij', 'xxxxxxxxxxxxxxxx', '"k  l"', '-m', 'né', '日本'];
+export const ASCII_WORDS = WORDS.slice(0, -2);
 
 /** The Park-Miller generator. It gives a whole number from `least` to `most`. */
 function randomFrom(seed) {
@@ -12,10 +13,10 @@ function randomFrom(seed) {
 }
 
 /** A command that prints nothing, of that many characters or as few as it can have. */
-function silentCommand(random, length) {
+function silentCommand(random, length, choice) {
   const words = ['ECHO'];
   const room = () => length - `true ${words.join(' ')}`.length;
-  while (room() > 17) words.splice(random(0, words.length), 0, WORDS[random(0, WORDS.length - 1)]);
+  while (room() > 17) words.splice(random(0, words.length), 0, choice[random(0, choice.length - 1)]);
   if (room() > 1) words.splice(random(0, words.length), 0, 'z'.repeat(room() - 1));
   return `true ${words.join(' ')}`;
 }
@@ -24,7 +25,7 @@ function silentCommand(random, length) {
  * The pattern matches any piece of the typed text, and the answer. The reply ends at the first line that matches, so it
  * is the answer alone only if no look took an echo for output. `--reply` alone must then give the same.
  */
-export async function assertNoEchoMatches(name, { windows, sends, openEmulator, open = shell, ending }) {
+export async function assertNoEchoMatches(name, { windows, sends, openEmulator, open = shell, ending, words = WORDS }) {
   const random = randomFrom(SEED + name.length);
   for (let window = 0; window < windows; window++) {
     const size = { columns: random(20, 100), rows: random(8, 24), history: random(0, 1) ? 2000 : 100 };
@@ -35,8 +36,8 @@ export async function assertNoEchoMatches(name, { windows, sends, openEmulator, 
       // Editors go wrong, and go their own ways, where a line just fills a row.
       const atEdge = () => random(1, 3) * size.columns - 'ready> '.length + random(-2, 2);
       const length = () => [atEdge(), atEdge(), random(10, 4 * size.columns)][random(0, 2)];
-      const last = silentCommand(random, length() - asking.length) + asking;
-      const first = silentCommand(random, length());
+      const last = silentCommand(random, length() - asking.length, words) + asking;
+      const first = silentCommand(random, length(), words);
       const forms = [
         { text: last },
         { text: last, delayMs: last.length < 120 ? 1 : 0 },
