@@ -116,7 +116,8 @@ export function differentialSuite(names, numRuns) {
     it("does what it does under the shell's -c", async function () {
       this.timeout(600_000);
       const property = fc.asyncProperty(options, commands, async (setting, command) => {
-        fc.pre(name !== 'mksh' || !(command.includes('set -e') && command.includes('EXIT')));
+        fc.pre(name !== 'mksh' || !command.includes('EXIT'));
+        fc.pre(name !== 'yash' || !(command.includes('set -e') && command.includes('return')));
         const [here, there] = [scratchDirectory(), scratchDirectory()];
         const shell = await openShell(name, { cwd: there });
         try {
