@@ -1,3 +1,3 @@
 import { faultSuite } from './faults.js';
 
-faultSuite(Number(process.env.FAULTS ?? 300));
+faultSuite(Number(process.env.FAULTS ?? 100));

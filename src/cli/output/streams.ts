@@ -29,6 +29,7 @@ function opener(stream: NodeJS.WriteStream): () => NodeJS.WriteStream {
 
 export const stdout = opener(process.stdout);
 export const stderr = opener(process.stderr);
+export const STREAMS = { stdout, stderr };
 
 /** Shows a line that the next output erases, if standard error is a terminal. */
 export function showStatus(text: string): void {
