@@ -55,11 +55,11 @@ export function addPortableFiles(tree: Tree, prefix: string, interpreter = '/usr
   tree.write(`${prefix}/share/fish/vendor_completions.d/onpts.fish`, `${COMPLETION_SCRIPTS.fish}\n`);
 }
 
-export function addLinuxFiles(
+export async function addLinuxFiles(
   tree: Tree,
   runtime: string,
   { zshDirectory, licenceFile }: { zshDirectory: string; licenceFile: string },
-): void {
+): Promise<void> {
   const addon = loadLibc()?.addon;
   if (addon === undefined) throw new Error('Packaging needs koffi, which does not load here.');
   const node = names.NODE;
@@ -71,7 +71,7 @@ export function addLinuxFiles(
     `${PACKAGE_DIRECTORY}/${cacheOf(bundleOf(HELPER_SCRIPT))}`,
     compileWith(runtime, `dist/${builtHelper('linux')}`),
   );
-  writeCommandCache(join(runtime, 'bin/node'), join(tree.root, PACKAGE_DIRECTORY));
+  await writeCommandCache(join(runtime, 'bin/node'), join(tree.root, PACKAGE_DIRECTORY));
   tree.write(names.LAUNCHER, launcherText(LINUX, PACKAGE_DIRECTORY, node), 0o755);
   tree.write(names.CONFIGURE, configureScript());
   tree.write('/usr/share/man/man1/onpts.1.gz', gzipSync(readFileSync('dist/onpts.1'), { level: 9 }));

@@ -21,8 +21,8 @@ try {
   buildTarball(new Tree(join(work, 'tarball')), release.root);
   buildIps(new Tree(join(release.root, 'proto')), release.root);
   const runtime = fetchNode(BUNDLED_NODE, join(work, 'node'));
-  buildDeb(new Tree(join(work, 'deb')), runtime, release.root);
-  buildRpm(new Tree(join(work, 'rpm')), runtime, release.root);
+  await buildDeb(new Tree(join(work, 'deb')), runtime, release.root);
+  await buildRpm(new Tree(join(work, 'rpm')), runtime, release.root);
   release.write('onpts.yml', template('ansible/onpts.yml', { VERSION }));
 
   const files = release.entries().flatMap(({ path, stats }) => (stats.isFile() ? [path] : []));

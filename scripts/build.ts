@@ -32,6 +32,8 @@ const trimming: Plugin = {
     edit(/src.core.version\.ts/, () => `export const VERSION = '${VERSION}';`);
     // The tables for Chinese, Japanese and Korean would be half of the bundle, and Node has its own.
     edit(/iconv-lite.*dbcs-data/, () => 'module.exports = {};');
+    // With these oclif would search for commands, plugins and settings, or ask whether this is Windows.
+    edit(/node_modules.(tinyglobby|minimatch|lilconfig|wsl-utils)\b/, () => 'module.exports = {};');
     // Sorting the commands by locale loads ICU's collator, which takes a third as long as Node's whole start.
     edit(/@oclif.core.lib.config.plugin\.js/, (source) =>
       source.replace('a.id.localeCompare(b.id)', 'a.id < b.id ? -1 : 1'),
@@ -90,7 +92,7 @@ const inputs = await Promise.all([
   }),
 ]);
 chmodSync('dist/onpts.cjs', 0o755);
-writeCommandCache(process.execPath, 'dist');
+await writeCommandCache(process.execPath, 'dist');
 writeFileSync('dist/THIRD-PARTY-LICENSES', licenceNotices(inputs.flat()));
 writeFileSync('dist/onpts.1', await manualPage());
 writeDeclarations();

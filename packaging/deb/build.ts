@@ -20,8 +20,11 @@ const PARKED = `${FORMER_DROP_IN}-upgrading`;
 const PARK = `if dpkg --compare-versions "$2" lt-nl 0.2.0 && [ -e ${FORMER_DROP_IN} ]; then mv ${FORMER_DROP_IN} ${PARKED}; fi\n`;
 const UNPARK = `if [ -e ${PARKED} ]; then mv ${PARKED} ${FORMER_DROP_IN}; fi\n`;
 
-export function buildDeb(tree: Tree, runtime: string, output: string): void {
-  addLinuxFiles(tree, runtime, { zshDirectory: 'vendor-completions', licenceFile: '/usr/share/doc/onpts/copyright' });
+export async function buildDeb(tree: Tree, runtime: string, output: string): Promise<void> {
+  await addLinuxFiles(tree, runtime, {
+    zshDirectory: 'vendor-completions',
+    licenceFile: '/usr/share/doc/onpts/copyright',
+  });
   tree.write('/usr/share/lintian/overrides/onpts', template('deb/lintian-overrides', {}));
   const date = new Date().toUTCString().replace('GMT', '+0000');
   const changelog = `onpts (${VERSION}) unstable; urgency=medium\n\n  * onpts ${VERSION}.\n\n -- ${MAINTAINER}  ${date}\n`;

@@ -4,8 +4,11 @@ import { addLinuxFiles, AFTER_INSTALL, AFTER_PURGE, FORMER_DROP_IN } from '../co
 import { BUNDLED_NODE } from '../runtime.ts';
 import { template, tool, type Tree } from '../tree.ts';
 
-export function buildRpm(tree: Tree, runtime: string, output: string): void {
-  addLinuxFiles(tree, runtime, { zshDirectory: 'site-functions', licenceFile: '/usr/share/licenses/onpts/LICENSE' });
+export async function buildRpm(tree: Tree, runtime: string, output: string): Promise<void> {
+  await addLinuxFiles(tree, runtime, {
+    zshDirectory: 'site-functions',
+    licenceFile: '/usr/share/licenses/onpts/LICENSE',
+  });
   const spec = `${tree.root}.spec`;
   writeFileSync(
     spec,

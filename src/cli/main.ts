@@ -37,9 +37,9 @@ async function loadConfig(): Promise<Config> {
   const target = COMMAND_SCRIPT;
   const oclif = { ...manifest.oclif, commands: { ...commands, target }, helpClass: { ...helpClass, target } };
   settings.enableAutoTranspile = false;
-  // Without these two oclif looks the account up, and fails where a container's uid has none.
+  // Without SHELL and HOME oclif looks the account up, and fails where a container's uid has none.
   const { env } = process;
-  process.env = { SHELL: '/bin/sh', HOME: '/' };
+  process.env = { SHELL: '/bin/sh', HOME: '/', ONPTS_DISABLE_THEME: 'true' };
   try {
     return await Config.load({
       root: import.meta.dirname,

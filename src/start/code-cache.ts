@@ -4,6 +4,8 @@ import { Script } from 'node:vm';
 
 // Compiling a bundle takes longer than Node's own start, so V8's compiled form is kept beside it.
 
+const PROCESSOR = Buffer.from(`${process.arch}\n`);
+
 export function cacheOf(bundle: string): string {
   return bundle.replace(/\.cjs$/, '.cache');
 }
@@ -20,7 +22,7 @@ export function loadBundle(bundle: string, require: NodeJS.Require): LoadedBundl
   const script = compile(source, bundle, readCache(bundle, source));
   const module = { exports: {} };
   (script.runInThisContext() as (...context: unknown[]) => void)(module, require, bundle, dirname(bundle));
-  return { exports: module.exports, warmCache: () => Buffer.concat([headerFor(source), script.createCachedData()]) };
+  return { exports: module.exports, warmCache: () => cacheFile(source, script) };
 }
 
 /** A cache of every function, for a bundle that is small or cannot be run now. */
@@ -31,15 +33,15 @@ export function createCache(bundle: string): Buffer {
   v8.setFlagsFromString('--no-lazy');
   const script = compile(source, bundle);
   v8.setFlagsFromString('--lazy');
-  return Buffer.concat([headerFor(source), script.createCachedData()]);
+  return cacheFile(source, script);
 }
 
 /**
  * V8 ignores a cache from another of its versions. But it compares only the length of the source, and it crashes on a
  * cache from another kind of processor. So a cache file starts with both.
  */
-function headerFor(source: Buffer): Buffer {
-  return Buffer.concat([Buffer.from(`${process.arch}\n`), source]);
+function cacheFile(source: Buffer, script: Script): Buffer {
+  return Buffer.concat([PROCESSOR, source, script.createCachedData()]);
 }
 
 function compile(source: Buffer, filename: string, cachedData?: Buffer): Script {
@@ -49,8 +51,11 @@ function compile(source: Buffer, filename: string, cachedData?: Buffer): Script 
 
 function readCache(bundle: string, source: Buffer): Buffer | undefined {
   try {
-    const [cache, header] = [readFileSync(cacheOf(bundle)), headerFor(source)];
-    return header.equals(cache.subarray(0, header.length)) ? cache.subarray(header.length) : undefined;
+    const cache = readFileSync(cacheOf(bundle));
+    const end = PROCESSOR.length + source.length;
+    const fits =
+      PROCESSOR.compare(cache, 0, PROCESSOR.length) === 0 && source.compare(cache, PROCESSOR.length, end) === 0;
+    return fits ? cache.subarray(end) : undefined;
   } catch {
     return undefined;
   }

@@ -4,7 +4,7 @@ import { OnptsError } from '../../../core/errors.ts';
 import { now, sleep } from '../../../core/time.ts';
 
 /** A look at tmux starts a process, so a long wait stays cheap only with few of them. */
-const LONGEST_PAUSE_MS = 500;
+const LONGEST_PAUSE_MS = 1000;
 /** A pause is this share of the time waited so far, which keeps the delay small beside the wait itself. */
 const PAUSE_SHARE = 1 / 2;
 
