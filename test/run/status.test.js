@@ -1,3 +1,3 @@
 import { statusSuite } from './status-suite.js';
 
-statusSuite(['bash', 'dash', 'zsh', 'fish']);
+statusSuite(['bash']);

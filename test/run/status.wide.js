@@ -1,3 +1,3 @@
 import { statusSuite } from './status-suite.js';
 
-statusSuite(['ksh', 'mksh', 'yash', 'tcsh', 'fish 4']);
+statusSuite(['dash', 'zsh', 'fish', 'ksh', 'mksh', 'yash', 'tcsh', 'fish 4']);

@@ -1,3 +1,3 @@
 import { terminalSuite } from './terminal-suite.js';
 
-terminalSuite(['bash', 'dash', 'zsh', 'fish']);
+terminalSuite(['bash']);

@@ -1,3 +1,3 @@
 import { terminalSuite } from './terminal-suite.js';
 
-terminalSuite(['ksh', 'mksh', 'yash', 'tcsh', 'fish 4']);
+terminalSuite(['dash', 'zsh', 'fish', 'ksh', 'mksh', 'yash', 'tcsh', 'fish 4']);

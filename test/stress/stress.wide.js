@@ -1,6 +1,6 @@
 import { stressSuite } from './round.js';
 
 stressSuite(
-  'a longer stress run',
-  Array.from({ length: 40 }, (_, index) => 9 + index),
+  'a stress run',
+  Array.from({ length: 48 }, (_, index) => 1 + index),
 );
