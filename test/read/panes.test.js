@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
 import { list } from '../../src/operations/list/list.ts';
 import { tmux } from '../emulators/fixtures.js';
 import { fails, onpts, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged } from '../support/sandbox.js';
 import { Reader, Terminal } from '../support/terminal.js';
+import { until } from '../support/until.js';
 import { showing } from './screens.js';
 
 const inside = ({ socket, pid }) => ({ env: { TMUX: `${socket},${pid},0` } });
@@ -43,7 +45,9 @@ privileged('panes as targets', ['tmux'], () => {
     const [ended] = [await showing(emulator, 'end'), await showing(emulator, 'end')];
     emulator.tell('set', '-g', 'remain-on-exit', 'on');
     await ended.close();
-    await ended.shows('Pane is dead');
+    // Not tmux's "Pane is dead": a build with utempter can miss the child's exit, and then never draws that.
+    await until(() => !existsSync(ended.path), 'the hang-up');
+    assert.equal(emulator.tell('display', '-p', '-t', ended.pane, '#{pane_dead} #{pane_tty}'), `1 ${ended.path}`);
     assert.equal((await Terminal.running(['sleep', '600'])).name, ended.name);
     await assert.rejects(namesOf(ended.pane), { code: 'NO_MATCH' });
   });
