@@ -24,6 +24,8 @@ const outcomes = await pLimit(FILES_AT_ONCE).map(files, runFile);
 const total = (count) => outcomes.reduce((sum, outcome) => sum + outcome[count], 0);
 const failing = outcomes.filter(({ failed }) => failed > 0);
 const skipped = outcomes.flatMap((outcome) => outcome.skipped);
+// Failures come last, where a long log that was cut still has them.
+if (files.length > 1) for (const { report } of failing) console.log(report);
 console.log(['', ...summary(total('passed'), total('failed'), skipped)].join('\n'));
 for (const { file } of failing) console.log(`Failed: npm test -- ${file}`);
 process.exitCode = failing.length > 0 || outcomes.length === 0 ? 1 : 0;
@@ -45,14 +47,12 @@ async function runFile(file, index) {
   for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => output.push(chunk));
   const [status] = await once(child, 'close');
   const seconds = ((performance.now() - began) / 1000).toFixed();
-  if (!isAlone)
-    console.log(
-      `\n${file} (${seconds} s)\n${Buffer.concat(output)
-        .toString()
-        .replace(/^\n+|\n+$/g, '')}`,
-    );
+  const printed = Buffer.concat(output).toString();
+  const report = `\n${file} (${seconds} s)\n${printed.replace(/^\n+|\n+$/g, '')}`;
 
   const counts = existsSync(result) ? JSON.parse(readFileSync(result, 'utf8')) : { passed: 0, failed: 0, skipped: [] };
   // A file that does not load has no tests to fail.
-  return { ...counts, file, failed: Math.max(counts.failed, status === 0 && existsSync(result) ? 0 : 1) };
+  const failed = Math.max(counts.failed, status === 0 && existsSync(result) ? 0 : 1);
+  if (!isAlone) console.log(failed === 0 ? report : `\n${file} failed. Its report comes at the end.`);
+  return { ...counts, file, failed, report };
 }
