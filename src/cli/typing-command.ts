@@ -3,7 +3,6 @@ import * as Flags from '@oclif/core/flags';
 import type { SendResult } from '../core/errors.ts';
 import { countOf } from '../core/text.ts';
 import type { ReplyOptions, TypingOptions } from '../operations/shared/options.ts';
-import { isWaitFailure } from '../operations/shared/results.ts';
 import type { Typed } from '../operations/shared/type-into-targets.ts';
 import { BaseCommand } from './base-command.ts';
 import { choice, duration, typingFlags, typingOptions } from './flags.ts';
@@ -42,7 +41,7 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
     0: 'Everything was typed.',
     1: 'Nothing was typed: bad usage, no such terminal, denied, or --when timed out.',
     3: 'Part was typed: some bytes, or some targets.',
-    4: 'Everything was typed, but the wait after it timed out or cannot see its end.',
+    4: 'Everything was typed, but the wait after it timed out, was stopped or cannot see its end.',
   };
 
   protected async type(operation: (options: TypingOptions & ReplyOptions) => Promise<Typed>): Promise<Typed> {
@@ -61,10 +60,10 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
 
   #report(results: SendResult[], isDryRun: boolean): void {
     for (const result of results) {
-      const { bytesTyped, reply, error } = result;
+      const { bytesTyped, reply, typedAll, error } = result;
       if (reply) this.log(labelled(reply, result, results));
       if (!error) continue;
-      const extent = isWaitFailure(error.code) ? 'all' : 'only part:';
+      const extent = typedAll ? 'all' : 'only part:';
       const typed = `\nTyped ${extent} ${countOf(bytesTyped, 'byte')} into ${labelOf(result)}.`;
       complain(error.message + (bytesTyped > 0 ? typed : ''));
     }
@@ -75,9 +74,9 @@ export abstract class TypingCommand<T extends typeof Command> extends BaseComman
 }
 
 export function exitStatusOf(results: SendResult[]): number {
-  const codes = results.flatMap(({ error }) => error?.code ?? []);
-  if (codes.length === 0) return EXIT.done;
-  if (codes.every(isWaitFailure)) return EXIT.waitTimedOut;
+  const failed = results.filter(({ error }) => error);
+  if (failed.length === 0) return EXIT.done;
+  if (failed.every(({ typedAll }) => typedAll)) return EXIT.waitTimedOut;
   // After a lost connection nobody can say that nothing was typed.
   return results.some(({ bytesTyped, error }) => !error || bytesTyped > 0 || error.code === 'CONNECTION_LOST')
     ? EXIT.part

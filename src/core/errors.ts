@@ -54,6 +54,8 @@ export interface SendResult {
   bytesTyped: number;
   /** What the program wrote in answer, if that was asked for. */
   reply?: string;
+  /** The `error` came in the wait after the typing, so nothing is left to type. */
+  typedAll?: true;
   error: ErrorReport | null;
 }
 

@@ -117,15 +117,17 @@ privileged('the command', [], () => {
 });
 
 describe('the exit status', () => {
-  const result = (bytesTyped, code) => ({ bytesTyped, error: code ? { code } : null });
+  const result = (bytesTyped, code, typedAll) => ({ bytesTyped, typedAll, error: code ? { code } : null });
   for (const [status, ...results] of [
     [0, result(5), result(0)],
     [1, result(0, 'PERMISSION_DENIED'), result(0, 'HOST_UNREACHABLE')],
     [3, result(5), result(0, 'PASSWORD_PROMPT')],
     [3, result(2, 'HANGUP')],
     [3, result(0, 'CONNECTION_LOST')],
-    [3, result(5, 'WAIT_TIMEOUT'), result(0, 'HANGUP')],
-    [4, result(5, 'WAIT_TIMEOUT'), result(5)],
+    [3, result(5, 'WAIT_TIMEOUT', true), result(0, 'HANGUP')],
+    [3, result(5, 'INTERRUPTED')],
+    [4, result(5, 'WAIT_TIMEOUT', true), result(5)],
+    [4, result(5, 'CONNECTION_LOST', true)],
   ]) {
     it(`is ${status} for ${JSON.stringify(results)}`, () => assert.equal(exitStatusOf(results), status));
   }

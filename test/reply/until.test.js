@@ -174,7 +174,7 @@ privileged('--until', ['tmux'], () => {
       const waiting = onpts(args(await shell()));
       await until(() => waiting.output.stderr.includes('Waiting for'));
       waiting.child.kill('SIGINT');
-      await fails(waiting, 3, /Interrupted/);
+      await fails(waiting, 4, /Interrupted\.\nTyped all/);
     });
   });
 });

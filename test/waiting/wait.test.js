@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { contentOf } from '../support/programs.js';
-import { fails, onpts, succeedsQuietly } from '../support/run.js';
+import { fails, json, onpts, succeedsQuietly } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
@@ -66,6 +66,17 @@ privileged('--wait', [], () => {
       4,
       /Timed out.*to finish\.\nTyped all 10 bytes/,
     );
+  });
+
+  it('says that everything was typed when Ctrl-C ends the wait', async () => {
+    const shell = await Terminal.shell();
+    const waiting = onpts(['--json', '--wait', shell.number, 'sleep 600']);
+    await until(() => shell.foreground()?.command === 'sleep');
+    // Another sender gets its turn only once the first has done typing.
+    await succeedsQuietly(onpts(['-n', shell.number, 'x']));
+    waiting.child.kill('SIGINT');
+    const [{ bytesTyped, typedAll, error }] = (await json(waiting, 4)).results;
+    assert.deepEqual([bytesTyped, typedAll, error.code], [10, true, 'INTERRUPTED']);
   });
 
   it('returns when the command ends the shell', async () => {

@@ -80,13 +80,14 @@ export async function typeOnMachine(machine: Machine, job: Job, options: Options
     ...missing.map(({ name, error }) => result(name, { bytesTyped: 0, error: toReport(error) })),
   ];
 
-  function result(name: string, { route, bytesTyped, reply, error }: TerminalResult): SendResult {
+  function result(name: string, { route, bytesTyped, reply, typedAll, error }: TerminalResult): SendResult {
     return {
       host: host.name,
       name,
       route: route ?? null,
       bytesTyped,
       ...(reply === undefined ? {} : { reply }),
+      ...(typedAll && { typedAll }),
       error: error && { code: error.code, message: onHost(host.name, error.message) },
     };
   }

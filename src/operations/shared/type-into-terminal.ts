@@ -1,7 +1,7 @@
 import type { Backend, QueueState, Terminal } from '../../core/backend.ts';
 import { once } from '../../core/batch.ts';
 import type { Chunk, Delivered, Sender } from '../../core/delivery/sender.ts';
-import { toReport } from '../../core/errors.ts';
+import { toReport, type SendResult } from '../../core/errors.ts';
 import type { Activity } from '../../core/survey.ts';
 import type { Target } from '../../core/targets/target.ts';
 import type { Pane } from '../../emulators/emulator.ts';
@@ -30,7 +30,7 @@ export interface Destination {
   screen?: ScreenOptions & { findPane: () => Promise<Pane> };
 }
 
-export type TerminalResult = Delivered & { reply?: string };
+export type TerminalResult = Delivered & Pick<SendResult, 'reply' | 'typedAll'>;
 
 /** What `when` holds the typing back for. */
 interface Condition {
@@ -77,7 +77,7 @@ export class TerminalTyping {
       await commandEnd();
       return delivered;
     } catch (error) {
-      return { ...delivered, error: toReport(error) };
+      return { ...delivered, typedAll: true, error: toReport(error) };
     }
   }
 
