@@ -2,7 +2,9 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { send } from '../../src/index.ts';
 import { afterTest } from '../support/cleanup.js';
+import { contentOf } from '../support/programs.js';
 import { fails, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, needing, scratchDirectory } from '../support/sandbox.js';
 import { processes, Terminal } from '../support/terminal.js';
@@ -96,6 +98,34 @@ export function knowsShell(title) {
     await until(() => processes().some(({ command }) => command === 'cat'));
     await fails(onpts(['idle', 'touch fourth']), 1, /No other terminal matches idle/);
     assert.ok(!/share|fourth/.test(terminal.screen));
+  });
+}
+
+export function tellsNushellsWaitsApart() {
+  needing(NUSHELL).it('exits 4 at a question of nushell, and 0 for its answer', async () => {
+    const { terminal, cwd } = await started('nushell');
+    await fails(onpts(['--wait', terminal.name, 'input | save answer']), 4, /nu asks for more input/);
+    await succeedsQuietly(onpts(['--wait', '--enter', terminal.name, 'yes']));
+    assert.equal(contentOf(join(cwd, 'answer')), 'yes');
+  });
+
+  needing(NUSHELL).it('does not take nushell for idle while it holds a line that may be a paste', async () => {
+    const { terminal, cwd } = await started('nushell');
+    await send(terminal.name, 'sleep 300ms; touch done');
+    await send(terminal.name, '', { when: 'idle', dryRun: true });
+    assert.ok(existsSync(join(cwd, 'done')));
+  });
+
+  needing(NUSHELL).it('returns in a nushell that was still asking where the cursor is', async () => {
+    const cwd = scratchDirectory();
+    const terminal = await Terminal.running(PROGRAMS.nushell.start(), { cwd, env: { HOME: cwd } });
+    await terminal.shows('\x1b[6n');
+    await until(() => terminal.foreground()?.state === 'S');
+    let editing;
+    const onProgress = (bytes) => bytes > 0 && (editing ??= untilEditing(terminal, 'touch'));
+    await send(terminal.name, 'sleep 300ms; touch done', { wait: true, onProgress });
+    await editing;
+    assert.ok(existsSync(join(cwd, 'done')));
   });
 }
 

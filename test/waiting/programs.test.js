@@ -6,10 +6,11 @@ import { needing, privileged, scratchDirectory } from '../support/sandbox.js';
 import { Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 import { untilEditing } from './line-editors.js';
-import { knowsShell } from './programs.js';
+import { knowsShell, tellsNushellsWaitsApart } from './programs.js';
 
 privileged('--wait and --when in programs with a socket or an event loop', [], () => {
   knowsShell('nushell');
+  tellsNushellsWaitsApart();
 
   needing('redis-server', 'redis-cli').it("waits for the server's answer in redis-cli", async () => {
     const socket = join(scratchDirectory(), 'socket');

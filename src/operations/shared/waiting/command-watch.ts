@@ -9,21 +9,20 @@ import {
   isInteractiveShell,
   isLineEditing,
   isShell,
+  shellFamily,
   type Program,
 } from '../../../core/programs.ts';
 import { examine, programsOf, type Activity } from '../../../core/survey.ts';
 import { foregroundUnknownError } from '../../../core/targets/target.ts';
 import { printable } from '../../../core/text.ts';
-import { Poller } from './poller.ts';
+import { HELD_LINE_MS, Poller } from './poller.ts';
 import { isAwaitingAnswer, relayIn } from './relay.ts';
 import { syntaxOf, type Syntax } from './syntax.ts';
 
 const AGREEING_LOOKS = 3;
-/** An event loop may wait for a timer or a thread between reading a line and running it. */
-const EVENT_LOOP_PAUSE_MS = 15;
 /** A prompt may wait for the emulator's answer to a query, and a failed look may be a passing thing. */
 const FAILURE_PAUSE_MS = 100;
-/** A shell that is deeper in its stack by more than this has changed its editor or its image. */
+/** A classic shell that is deeper in its stack by more than this has changed its editor or its image. */
 const LARGEST_NESTING = 8192n;
 
 const FINISHED = Symbol('finished');
@@ -114,7 +113,7 @@ export class CommandWatch {
     if (finding !== FINISHED) return FAILURE_PAUSE_MS;
     const actsAtOnce = ({ blockage }: Program): boolean =>
       blockage?.threads === 1 && (state === 'idle' || this.#hasReadline === true || blockage.on === 'terminal');
-    return foreground?.every(actsAtOnce) ? 0 : EVENT_LOOP_PAUSE_MS;
+    return foreground?.every(actsAtOnce) ? 0 : HELD_LINE_MS / (AGREEING_LOOKS - 1);
   }
 
   async #judge(current: Activity): Promise<Finding> {
@@ -203,7 +202,7 @@ export class CommandWatch {
     const is = reader.blockage?.place;
     const nesting = was && is?.code === was.code && !reader.blockage?.inSideThread ? was.stack - is.stack : 0n;
     const asksForMore = `${reader.command} asks for more input, as after an open quote or in a read`;
-    if (nesting > 0n && nesting < LARGEST_NESTING) return asksForMore;
+    if (nesting > 0n && (nesting < LARGEST_NESTING || !shellFamily(reader))) return asksForMore;
     // The end of an unfinished command leads up again, but so do some questions.
     if (nesting < 0n && nesting > -LARGEST_NESTING && (await this.#syntaxFor(reader)) === 'complete')
       return `${reader.command} is at another prompt than before, and perhaps asks for more input`;

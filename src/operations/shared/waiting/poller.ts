@@ -4,6 +4,11 @@ import { examine, type Activity } from '../../../core/survey.ts';
 import { now } from '../../../core/time.ts';
 
 const BETWEEN_LOOKS_MS = 15;
+/**
+ * An event loop can sleep with a line that it has read and not yet run, and looks then as it does at its prompt.
+ * nushell's does so for 100 ms, in case the line is the start of a paste.
+ */
+export const HELD_LINE_MS = 150;
 
 /** Looks at a terminal again and again, within one timeout. */
 export class Poller {

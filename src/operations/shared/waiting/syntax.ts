@@ -1,5 +1,5 @@
 import type { Host } from '../../../core/host.ts';
-import { shellFamily, type Program } from '../../../core/programs.ts';
+import { isShell, type Program } from '../../../core/programs.ts';
 
 /** The options with which a shell parses its input, and runs neither that nor a start-up file. */
 const PARSE_ONLY: Record<string, string[]> = {
@@ -18,7 +18,7 @@ export async function syntaxOf(host: Host, reader: Program, typed: Buffer): Prom
   const input = typed.subarray(typed.lastIndexOf(0x15) + 1).map((byte) => (byte === 0x0d ? 0x0a : byte));
   const hasKeys = input.some((byte) => (byte < 0x20 && byte !== 0x0a) || byte === 0x7f);
   if (hasKeys || input.every((byte) => byte <= 0x20)) return 'unknown';
-  if (!shellFamily(reader)) return 'complete';
+  if (!isShell(reader)) return 'complete';
   const options = PARSE_ONLY[reader.command];
   if (!options) return 'unknown';
   // At the end of a script, a shell forgives a continued line.

@@ -1,14 +1,14 @@
 import type { WaitOptions } from '../../../core/delivery/sender.ts';
 import { OnptsError, usageError } from '../../../core/errors.ts';
 import type { Host } from '../../../core/host.ts';
-import { awaitsInput } from '../../../core/programs.ts';
+import { awaitsInput, type Program } from '../../../core/programs.ts';
 import { describeForeground, examine, type Activity } from '../../../core/survey.ts';
 import { ProgramName } from '../../../core/targets/program-name.ts';
 import { reaches } from '../../../core/targets/receivers.ts';
 import { foregroundUnknownError } from '../../../core/targets/target.ts';
 import { printable, quoted } from '../../../core/text.ts';
 import { now } from '../../../core/time.ts';
-import { Poller } from './poller.ts';
+import { HELD_LINE_MS, Poller } from './poller.ts';
 
 /** A program may discard input while it starts. One that has not asked for any after this long counts as started. */
 const START_MS = 1000;
@@ -19,6 +19,10 @@ export function parseWhen(when: unknown): string | null {
   const name = /^cmd:([^\0]+)$/.exec(String(when))?.[1];
   if (name === undefined) throw usageError(`--when takes idle, cmd:NAME or text:PATTERN, not ${quoted(String(when))}.`);
   return name;
+}
+
+function hasEventLoop({ blockage }: Program): boolean {
+  return blockage?.on === 'events' && blockage.threads !== 1;
 }
 
 /** The state of one terminal that typing is held back for. */
@@ -43,9 +47,12 @@ export class Condition {
   }
 
   async arrival(): Promise<void> {
+    const find = async (activity: Activity): Promise<true | undefined> => (await this.holds(activity)) || undefined;
     try {
       if (this.#last) await this.#poller.pause();
-      await this.#poller.until(async (activity) => (await this.holds(activity)) || undefined, 1);
+      await this.#poller.until(find, 1);
+      if (!this.#program && this.#last?.foreground?.some(hasEventLoop))
+        await this.#poller.until(find, 2, () => HELD_LINE_MS);
     } catch (error) {
       if (!(error instanceof OnptsError && error.code === 'TIMEOUT' && this.#last)) throw error;
       const { unseen } = this.#last;
