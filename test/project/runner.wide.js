@@ -14,11 +14,13 @@ describe('the summary of the tests', () => {
     ]);
   });
 
-  it('adds up all files, and counts one that does not load as failed', () => {
+  it('adds up all files, counts one that does not load as failed, and reports failures last', () => {
     const directory = scratchDirectory();
     const files = { good: "it('passes', () => {});", bad: "it('fails', () => { throw new Error(); });", broken: '(' };
     for (const [name, text] of Object.entries(files)) writeFileSync(`${directory}/${name}.test.js`, text);
-    const { status, stdout } = spawnSync(process.execPath, [`${PROJECT}/test/run.js`, directory], { encoding: 'utf8' });
+    const options = { encoding: 'utf8', env: { ...process.env, SUFFIX: '.test.js' } };
+    const { status, stdout } = spawnSync(process.execPath, [`${PROJECT}/test/run.js`, directory], options);
+    assert.ok(stdout.indexOf('passes') < stdout.indexOf('1) fails'), stdout);
     assert.match(stdout, /\n1 passed, 2 failed, 0 skipped\n/);
     assert.equal(status, 1);
   });
