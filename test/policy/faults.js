@@ -118,6 +118,22 @@ export function faultSuite(faultsEach) {
       });
     }
 
+    it('an EIO from fstat is not taken for a hang-up', async () => {
+      const reader = await Reader.start();
+      async function sendWithFault(at) {
+        const host = await new FaultyHost().reach();
+        let calls = 0;
+        const fstat = async (fd) => (calls++ === at ? { errno: 'EIO' } : host.fstat(fd));
+        const options = { dryRun: true, reach: async () => ({ ...host, fstat }) };
+        const { code } = await send(reader.name, 'text', options).catch((error) => error);
+        assert.notEqual(code, 'HANGUP');
+        return calls;
+      }
+      const calls = await sendWithFault(-1);
+      assert.ok(calls > 0);
+      for (let at = 0; at < calls; at++) await sendWithFault(at);
+    });
+
     it('--wait does not take a command that runs for ended', async () => {
       await withEachFault(async (options) => {
         const shell = await Terminal.shell('dash');

@@ -54,8 +54,10 @@ export class Slave {
 
   /** Throws unless the descriptor is the device that was judged. Without a pin, a new owner means a new terminal. */
   async verify(): Promise<FileStatus> {
-    const status = this.#value(await this.#host.fstat(this.fd));
     const { filesystem, device, ownerUid, name, pin } = this.#terminal;
+    const { value: status, errno } = await this.#host.fstat(this.fd);
+    // fstat does not reach the driver, so its EIO is no sign of a hang-up.
+    if (errno !== undefined) throw new OnptsError('SYSTEM_ERROR', `Cannot look at ${name} (${errno}).`);
     const isSame = status.filesystem === filesystem && status.device === device && (pin || status.uid === ownerUid);
     if (!isCharacterDevice(status) || !isSame) throw hangupError(name);
     return status;
