@@ -21,7 +21,7 @@ import { VERSION } from '../core/version.ts';
 import { AuditLog, type Syslog } from './audit-log.ts';
 import { badRequest, PROTOCOL_VERSION } from './protocol.ts';
 import { serve, type OpeningSender } from './server.ts';
-import { reply, standardInput } from './streams.ts';
+import { repliesWritten, reply, standardInput } from './streams.ts';
 
 interface SudoCaller {
   name: string;
@@ -39,6 +39,8 @@ export function runHelper(
     const host = await openHost();
     const log = new AuditLog(createSyslog(host), caller.name, caller.uid);
     reply({ kind: 'hello', protocol: PROTOCOL_VERSION, release: VERSION });
+    // The caller tells a helper that broke from one that sudo never ran by this line.
+    await repliesWritten();
     const openSender = (): Promise<OpeningSender> => senderFor(createBackend(host), caller);
     await serve(standardInput(), { reply, log, openSender }).finally(() => host.disconnect());
   }

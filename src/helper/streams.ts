@@ -25,3 +25,7 @@ export function reply(message: Reply): void {
   const line = `${JSON.stringify(message)}\n`;
   written = written.then(() => new Promise((resolve) => writeFile(1, line, () => resolve(unwritten--))));
 }
+
+export function repliesWritten(): Promise<unknown> {
+  return written;
+}
