@@ -26,6 +26,16 @@ privileged('--until', ['tmux'], () => {
     await succeedsQuietly(onpts(['--until', 'READY', bash.name, 'echo READY']));
   });
 
+  it("does not match the kernel's echo of a line that overtakes one which the editor has read and not drawn", async () => {
+    const editor = `$| = 1; sub line { my $all; $all .= $_ while sysread STDIN, $_, 1 and $_ ne "\\n"; $all }
+      sub edit { system "stty -icanon -echo"; print "ready> " }
+      edit; print line, "\\n"; $held = line; system "stty icanon echo"; sleep 1; $last = line;
+      edit; print "$held\\n"; sleep 1; print "ready> $last\\n42\\nready> "; line`;
+    const terminal = await program({ argv: ['perl', '-e', editor] });
+    await assertReply(terminal, 'first\nsecond\nthird', '42', { until: 'third|42' });
+    assert.match(terminal.screen, /^ready> first\nthird\nready> second\n/);
+  });
+
   it('matches a prompt with its blank, and output that repeats the typed text', async () => {
     const bash = await shell();
     await assertNoMatch(bash, 'cat', 'ready> $', 'cat');

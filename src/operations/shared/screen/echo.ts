@@ -65,6 +65,7 @@ class EchoSearch {
   output(): Output {
     const { typed, isFullScreen } = this.#given;
     this.#findFirstEchoes();
+    this.#findOvertakingEchoes();
     for (const line of typed) if (line.reader !== 'kernel') this.#findLaterEchoes(line);
     this.#findEchoesWithoutText();
     this.#findBrokenEchoes();
@@ -99,6 +100,22 @@ class EchoSearch {
       if (place) from = this.#accept(line, place).last + 1;
       else if (line.keys === '' && line.reader === 'busy' && index > 0 && this.#rows.unclaimed(from)?.text === '')
         this.#rows.strike({ first: from, last: from++ });
+    }
+  }
+
+  /** An editor may read a line early and draw it late. The kernel's echo of what was typed after it then comes first. */
+  #findOvertakingEchoes(): void {
+    let from = 0;
+    for (const line of this.#given.typed) {
+      const echo = this.#echoes.get(line);
+      if (line.reader !== 'busy' || (echo && !this.#prompts.resemble(echo.prefix))) continue;
+      for (let index = from; index < (echo?.first ?? this.#rows.all.length); index++) {
+        const place = this.#placeAt(index, line);
+        if (place?.prefix !== '') continue;
+        this.#rows.strike(place);
+        from = place.last + 1;
+        break;
+      }
     }
   }
 
