@@ -13,7 +13,6 @@ privileged('no echo matches', ['tmux'], () => {
       await assertReply(terminal, loop, '42');
       const tall = `true ${Array.from({ length: 50 }, (_, index) => `ECHO${index}`).join(' ')}; expr 50 + 2`;
       await assertReply(terminal, tall, '52');
-      // Now and then fish 3 garbles this echo beyond recognition, which is a limit in docs/replies.md.
-      if (name !== 'fish') await assertReply(terminal, `true\n${tall}`, '52', { until: 'ECHO|^52$' });
+      await assertReply(terminal, `true\n${tall}`, '52', { until: 'ECHO|^52$' });
     });
 });

@@ -113,11 +113,20 @@ export class TextFinder {
     return this.#pieceIn(index) !== '' && text.includes(this.#pieceIn(index));
   }
 
+  /** A redraw that starts in the middle of a row leaves two pieces in it. */
+  #isOverdrawn(index: number, text: string): boolean {
+    const own = this.#mayWrap.has(index) ? (this.#texts[index] ?? '') : '';
+    for (let cut = 1; cut < own.length && text.includes(own.slice(0, cut)); cut++)
+      if (text.includes(own.slice(cut))) return true;
+    return false;
+  }
+
   #lastPiece(first: number, text: string): number {
     const holdsEnd = (piece: string): boolean =>
       text.endsWith(piece) && text.indexOf(piece) === text.length - piece.length;
     let last = first;
-    while (this.#mayWrap.has(last) && !holdsEnd(this.#pieceIn(last)) && this.#isPiece(last + 1, text)) last++;
+    const follows = (index: number): boolean => this.#isPiece(index, text) || this.#isOverdrawn(index, text);
+    while (this.#mayWrap.has(last) && !holdsEnd(this.#pieceIn(last)) && follows(last + 1)) last++;
     return last;
   }
 
@@ -126,7 +135,7 @@ export class TextFinder {
     let last = after;
     for (let index = after + 1; index < this.#rows.length; index++) {
       const [row, piece = ''] = [this.#rows[index], this.#texts[index]];
-      if (!row || !text.includes(piece)) break;
+      if (!row || !(text.includes(piece) || this.#isOverdrawn(index, text))) break;
       const previous = this.#rows[index - 1];
       const isScrap = piece !== '' && (row.cursor !== undefined || (row.text.startsWith(' ') && !previous?.wraps));
       const goesOn = last === index - 1 && (piece === '' || (last > after && this.#mayWrap.has(last)));
