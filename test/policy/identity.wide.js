@@ -6,6 +6,7 @@ import { localAgentHost } from '../../src/hosts/agent/local-agent.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { send } from '../../src/operations/send/send.ts';
 import { grantForSuite } from '../support/installation.js';
+import { loadSource } from '../support/load-source.js';
 import { failure } from '../support/outcome.js';
 import { bash, fails, grant, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { privileged, scratchDirectory } from '../support/sandbox.js';
@@ -118,6 +119,7 @@ privileged("a terminal's identity", ['sudo', 'mesg', 'perl'], () => {
   });
 
   it('leaves no descriptor open in a program that uses the library', async () => {
+    await loadSource();
     const reader = await Reader.start();
     const countAfterSend = async (target) => (await send(target, 'x'), readdirSync('/proc/self/fd').length);
     const first = await countAfterSend('cmd:cat');

@@ -1,6 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { endSharedKittys } from '../emulators/fixtures.js';
 import { cleanUp } from '../support/cleanup.js';
+import { loadSource } from '../support/load-source.js';
 import { arbitraryBytes } from '../support/payload.js';
 import { bash, onpts, run, succeeds } from '../support/run.js';
 import { privileged, SANDBOX } from '../support/sandbox.js';
@@ -27,7 +28,7 @@ export function stressSuite(title, seeds) {
 
 /** Sets up what all rounds share. Resolves to the function that undoes it. */
 export async function prepare() {
-  await Promise.all([sshCommand(), succeeds(onpts(['setup', '--user', 'alice']))]);
+  await Promise.all([loadSource(), sshCommand(), succeeds(onpts(['setup', '--user', 'alice']))]);
   await succeeds(run(['cp', `${import.meta.dirname}/reader.pl`, SANDBOX]));
   writeFileSync(SUDO_RULE, 'alice ALL = (root) NOPASSWD: ALL\n', { mode: 0o440 });
   return () => (rmSync(SUDO_RULE), Promise.all([endSharedKittys(), succeeds(onpts(['setup', '--remove']))]));
