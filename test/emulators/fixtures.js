@@ -9,7 +9,7 @@ import { Panes } from '../../src/emulators/panes.ts';
 import { localHost } from '../../src/hosts/local.ts';
 import { afterTest } from '../support/cleanup.js';
 import { as, environmentOf, idsOf, SANDBOX } from '../support/sandbox.js';
-import { kill, processes } from '../support/terminal.js';
+import { kill, killAndWait, processes } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 /** The programs that `kitty` needs. */
@@ -33,8 +33,10 @@ function serve(user, argv, { env, isShared, stdout = 'ignore' } = {}) {
   return child;
 }
 
+/** A socket is listed as soon as it is bound, but refuses connections until it has the flag of a listener. */
 function listens(socket) {
-  return until(() => readFileSync('/proc/net/unix', 'utf8').includes(` ${socket}\n`), `a socket at ${socket}`);
+  const isListener = (line) => line.endsWith(` ${socket}`) && line.split(' ')[3] === '00010000';
+  return until(() => readFileSync('/proc/net/unix', 'utf8').split('\n').some(isListener), `a socket at ${socket}`);
 }
 
 /** Sends a request, and gives what comes back before `end`. It blocks, since a Pty's methods do. */
@@ -104,8 +106,7 @@ export function kitty(user = 'root', options = {}) {
 export async function endSharedKittys() {
   for (const { pid } of await Promise.all(sharedKittys.values())) {
     const ending = processes().filter((entry) => entry.pid === pid || entry.parent === pid);
-    for (const entry of ending) kill(entry.pid);
-    await until(() => !processes().some((entry) => ending.some(({ pid }) => pid === entry.pid)), 'kitty to end');
+    await Promise.all(ending.map((entry) => killAndWait(entry.pid)));
   }
   sharedKittys.clear();
 }

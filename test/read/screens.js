@@ -6,7 +6,7 @@ import { read } from '../../src/operations/read/read.ts';
 import { paneOf } from '../emulators/fixtures.js';
 import { afterTest } from '../support/cleanup.js';
 import { onpts, succeeds } from '../support/run.js';
-import { kill, Reader, Terminal } from '../support/terminal.js';
+import { kill, killAndWait, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 export const SIZE = { columns: 40, rows: 8 };
@@ -122,7 +122,7 @@ export function screenContract(name, open, lacks = []) {
     const emulator = await open({ isShared: false });
     const terminal = await showing(emulator, 'end');
     const pane = await paneOf(terminal);
-    kill(emulator.pid);
+    await killAndWait(emulator.pid);
     await until(() => !existsSync(terminal.path), 'the hang-up');
     await assert.rejects(pane.read({ scrollback: 0 }, {}), { code: 'HANGUP' });
   });

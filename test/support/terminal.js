@@ -155,6 +155,12 @@ export function directoryOf(pid) {
   return readlinkSync(`/proc/${pid}/cwd`, 'buffer');
 }
 
+/** A dying process closes its files one by one, and is listed until the last is closed. */
+export async function killAndWait(pid) {
+  kill(pid);
+  await until(() => !processes().some((entry) => entry.pid === pid), `process ${pid} to end`);
+}
+
 export function kill(pid, signal = 'SIGKILL') {
   try {
     process.kill(pid, signal);
