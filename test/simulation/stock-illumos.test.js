@@ -6,6 +6,7 @@ import { list } from '../../src/operations/list/list.ts';
 import { diagnose } from '../../src/routes/helper/diagnosis.ts';
 import { localPeople } from '../../src/setup/accounts.ts';
 import { failure } from '../support/outcome.js';
+import { until } from '../support/until.js';
 import { Illumos } from './illumos.js';
 import { simulatedWorld } from './world.js';
 
@@ -30,7 +31,8 @@ describe('stock illumos, simulated', () => {
         Object.values(names),
       );
       await cd(shell.name, '/tmp', world.options);
-      assert.equal(shell.leader.cwd, '/tmp');
+      // Without procfs onpts cannot see the shell arrive, and returns once it has typed.
+      await until(() => shell.leader.cwd === '/tmp');
     });
   }
 
