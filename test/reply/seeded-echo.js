@@ -43,7 +43,7 @@ export async function assertNoEchoMatches(name, { windows, sends, openEmulator, 
         { text: last, delayMs: last.length < 120 ? 1 : 0 },
         { text: `${first}\n${last}` },
         { text: `${first}\n${last}`, paste: true, enter: true },
-        { text: `sleep 0.4\n${first}\n${last}` },
+        { text: `sleep 0.8\n${first}\n${last}` },
       ];
       const { text, ...options } = forms[random(0, forms.length - 1)];
       // On a busy machine, fish 4 takes the Escape of a paste for a key if the rest comes byte by byte.

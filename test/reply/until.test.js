@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { fails, onpts, succeedsQuietly } from '../support/run.js';
 import { needing, privileged } from '../support/sandbox.js';
 import { kill } from '../support/terminal.js';
@@ -26,14 +26,28 @@ privileged('--until', ['tmux'], () => {
     await succeedsQuietly(onpts(['--until', 'READY', bash.name, 'echo READY']));
   });
 
-  it("does not match the kernel's echo of a line that overtakes one which the editor has read and not drawn", async () => {
-    const editor = `$| = 1; sub line { my $all; $all .= $_ while sysread STDIN, $_, 1 and $_ ne "\\n"; $all }
+  describe('with a line that overtakes one which the editor has read and not drawn', () => {
+    const SOURCE = `$| = 1; sub line { my $all; $all .= $_ while sysread STDIN, $_, 1 and $_ ne "\\n"; $all }
       sub edit { system "stty -icanon -echo"; print "ready> " }
-      edit; print line, "\\n"; $held = line; system "stty icanon echo"; sleep 1; $last = line;
+      edit; print line, "\\n"; $held = line; system "stty icanon echo; : >echoing"; sleep 1; $last = line;
       edit; print "$held\\n"; sleep 1; print "ready> $last\\n42\\nready> "; line`;
-    const terminal = await program({ argv: ['perl', '-e', editor] });
-    await assertReply(terminal, 'first\nsecond\nthird', '42', { until: 'third|42' });
-    assert.match(terminal.screen, /^ready> first\nthird\nready> second\n/);
+    const command = 'perl -e "$SOURCE"';
+
+    for (const [place, argv] of [
+      ['here', ['sh', '-c', `exec ${command}`]],
+      ['behind a relay', ['script', '-qc', command, '/dev/null']],
+    ]) {
+      needing(argv[0]).it(`leaves out the kernel's echo of it, ${place}`, async () => {
+        const terminal = await program({ argv, env: { SOURCE } });
+        async function* lines() {
+          yield 'first\nsecond\n';
+          await until(() => existsSync(`${terminal.cwd}/echoing`));
+          yield 'third\n';
+        }
+        await assertReply(terminal, null, '42', { input: lines(), until: 'third|42' });
+        assert.match(terminal.screen, /^ready> first\nthird\nready> second\n/);
+      });
+    }
   });
 
   it('matches a prompt with its blank, and output that repeats the typed text', async () => {
@@ -156,8 +170,19 @@ privileged('--until', ['tmux'], () => {
   needing('sshd').it('works behind ssh, also when it types ahead', async () => {
     const bash = await remoteShell({ columns: 30 });
     await assertReply(bash, `true ${'READY '.repeat(9)}; expr 40 + 2`, '42', { until: 'READY|42' });
-    await assertReply(bash, 'sleep 0.5\ntrue READY\nexpr 50 + 2', '52', { until: 'READY|52' });
+    await assertReply(bash, 'sleep 1\ntrue READY\nexpr 50 + 2', '52', { until: 'READY|52' });
     await type(bash, 'echo READY', { until: 'READY' });
+  });
+
+  needing('sshd').it('types a second line behind ssh only once the prompt is back', async () => {
+    const bash = await remoteShell();
+    const lines = 'sleep 0.05; read -t 0 && echo early || echo in turn\nexpr 50 + 2';
+    // A busy machine can make the first line a slow one, after which the rest is rightly typed ahead.
+    await until(async () => {
+      await bash.shows(/ready>$/);
+      const { reply } = await type(bash, lines, { until: '^52$', reply: true, via: 'master' });
+      return reply === 'in turn\n52';
+    });
   });
 
   needing('python3').it('exits 4 when the terminal closes first', async () => {

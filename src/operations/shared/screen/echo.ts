@@ -6,7 +6,7 @@ import { TextFinder, type Place, type Size } from './find-text.ts';
 import { OutputRows, type OutputRow } from './output-rows.ts';
 import { isBarePrompt, looksLikeCommand, Prompts } from './prompts.ts';
 import { squeezed, textLeftOfCursor } from './rows.ts';
-import { caretForm, type TypedLine } from './typed-lines.ts';
+import { caretForm, mayBeAhead, type TypedLine } from './typed-lines.ts';
 
 /** How far to look for a neighbour whose echo was found. */
 const MOST_UNSEEN_LINES = 20;
@@ -92,10 +92,9 @@ class EchoSearch {
     let from = 0;
     for (const [index, line] of typed.entries()) {
       if (line.reader === 'silent') continue;
-      const mayBeAhead = line.reader === 'busy' || line.reader === 'relay';
       const place = index === 0 && this.#isAtPrompt ? this.#behindPrompt(line) : this.#nextPlace(from, line);
       // Output can tear the kernel's echo apart, and a full-screen program shows of a line whatever it likes.
-      if (line.text !== '' && (isFullScreen || (this.#promptRow && (mayBeAhead || !place))))
+      if (line.text !== '' && (isFullScreen || (this.#promptRow && (mayBeAhead(line) || !place))))
         this.#rows.doubt(from, place?.first);
       if (place) from = this.#accept(line, place).last + 1;
       else if (line.keys === '' && line.reader === 'busy' && index > 0 && this.#rows.unclaimed(from)?.text === '')
@@ -108,7 +107,7 @@ class EchoSearch {
     let from = 0;
     for (const line of this.#given.typed) {
       const echo = this.#echoes.get(line);
-      if (line.reader !== 'busy' || (echo && !this.#prompts.resemble(echo.prefix))) continue;
+      if (!mayBeAhead(line) || (echo && !this.#prompts.resemble(echo.prefix))) continue;
       for (let index = from; index < (echo?.first ?? this.#rows.all.length); index++) {
         const place = this.#placeAt(index, line);
         if (place?.prefix !== '') continue;

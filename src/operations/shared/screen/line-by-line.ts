@@ -16,16 +16,19 @@ const [PASTE_START, PASTE_END] = ['\x1b[200~', '\x1b[201~'];
 /**
  * Passes the chunks on, and notes who reads each line. A line waits until the program has dealt with the one before.
  * Otherwise it would arrive just as a line editor turns the kernel's echo on or off, and a piece of it would stand in
- * the middle of the output, where nothing could tell it from that.
+ * the middle of the output, where nothing could tell it from that. Behind a relay, only a new prompt shows that the
+ * program is ready.
  */
 export async function* lineByLine(
   chunks: AsyncIterable<Chunk>,
   context: SendContext,
   typed: TypedLines,
+  hasNewPrompt: () => Promise<boolean>,
 ): AsyncGenerator<Chunk> {
   let reader = await readerOf(await context.activity());
-  let [lines, isInPaste] = [0, false];
-  const isPaced = (): boolean => reader !== 'busy' && reader !== 'relay' && lines < MOST_PACED_LINES;
+  let [lines, isInPaste, keepsUp] = [0, false, reader !== 'busy'];
+  const isPaced = (): boolean => keepsUp && lines < MOST_PACED_LINES;
+  const hasReader = async (): Promise<boolean> => (reader = await readerOf(await context.look())) !== 'busy';
 
   for await (const chunk of chunks) {
     if (chunk === 'drain') {
@@ -35,7 +38,8 @@ export async function* lineByLine(
     for (let rest = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length); rest.length > 0;) {
       if (typed.isAtLineStart && !isInPaste && lines++ > 0) {
         if (isPaced()) yield 'drain';
-        reader = isPaced() ? await nextReader(context) : reader === 'relay' ? reader : 'busy';
+        keepsUp = isPaced() && (await comesInTime(reader === 'relay' ? hasNewPrompt : hasReader, context.signal));
+        if (!keepsUp && reader !== 'relay') reader = 'busy';
       }
       const piece = isPaced() && !isInPaste ? rest.subarray(0, lengthOfLine(rest)) : rest;
       const [start, end] = [piece.lastIndexOf(PASTE_START), piece.lastIndexOf(PASTE_END)];
@@ -52,10 +56,10 @@ function lengthOfLine(bytes: Buffer): number {
   return end < 0 ? bytes.length : end + 1;
 }
 
-async function nextReader(context: SendContext): Promise<Reader> {
-  for (const began = now(); ; await sleep((now() - began) / 4, context.signal)) {
-    const reader = await readerOf(await context.look());
-    if (reader !== 'busy' || now() - began > LONGEST_LINE_MS) return reader;
+async function comesInTime(isReady: () => Promise<boolean>, signal?: AbortSignal): Promise<boolean> {
+  for (const began = now(); ; await sleep((now() - began) / 4, signal)) {
+    if (await isReady()) return true;
+    if (now() - began > LONGEST_LINE_MS) return false;
   }
 }
 

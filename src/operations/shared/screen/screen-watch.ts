@@ -7,7 +7,7 @@ import { answerIn, endsInPrompt, outputLines, type OutputLine } from './answer.t
 import { lineByLine } from './line-by-line.ts';
 import { OutputReader, type View } from './output-reader.ts';
 import type { Pattern } from './pattern.ts';
-import { formsOf, isSameScreen } from './rows.ts';
+import { formsOf, isSameScreen, type Snapshot } from './rows.ts';
 import type { ScreenOptions } from './screen-options.ts';
 import { asWaitTimeout, ScreenPoller } from './screen-poller.ts';
 import { TypedLines } from './typed-lines.ts';
@@ -23,11 +23,14 @@ export class ScreenWatch {
   readonly #name: string;
   readonly #options: WaitOptions & ScreenOptions;
   readonly #typed = new TypedLines();
+  /** The screen with the prompt at which the last line was typed. */
+  #prompted: Snapshot;
 
   private constructor(reader: OutputReader, terminalName: string, options: WaitOptions & ScreenOptions) {
     this.#reader = reader;
     this.#name = terminalName;
     this.#options = options;
+    this.#prompted = reader.before;
   }
 
   static async begin(pane: Pane, context: SendContext, options: WaitOptions & ScreenOptions): Promise<ScreenWatch> {
@@ -36,7 +39,7 @@ export class ScreenWatch {
 
   /** All that is typed must pass through this. */
   record(chunks: AsyncIterable<Chunk>, context: SendContext): AsyncGenerator<Chunk> {
-    return lineByLine(chunks, context, this.#typed);
+    return lineByLine(chunks, context, this.#typed, () => this.#hasNewPrompt());
   }
 
   /** Waits as the options say, or else for `commandEnd`. Gives the answer, if that was asked for. */
@@ -54,6 +57,16 @@ export class ScreenWatch {
       if (!until) throw new OnptsError('REPLY_LOST', `${this.#name} has closed, and its reply is gone with it.`);
       throw new OnptsError('WAIT_UNSEEN', `${this.#name} closed before onpts saw a match of ${until.toString()}.`);
     }
+  }
+
+  /** A screen that cannot be read must not break off the typing. The wait that follows reports it. */
+  async #hasNewPrompt(): Promise<boolean> {
+    const view = await this.#reader.read(this.#typed).catch((error: unknown) => {
+      if (!hasCode(error, 'EMULATOR_FAILED')) throw error;
+    });
+    if (!view || !endsInPrompt(view) || isSameScreen(view.now, this.#prompted)) return false;
+    this.#prompted = view.now;
+    return true;
   }
 
   async #match(pattern: Pattern): Promise<{ view: View; line: OutputLine }> {

@@ -77,6 +77,11 @@ export class TypedLines {
   }
 }
 
+/** It may have been typed before any program waited for it. */
+export function mayBeAhead({ reader }: TypedLine): boolean {
+  return reader === 'busy' || reader === 'relay';
+}
+
 /** How the kernel echoes keys, such as ^C and ^[[A. */
 export function caretForm({ keys, end }: TypedLine): string {
   const caret = (key: string): string => `^${String.fromCharCode(key.charCodeAt(0) + 0x40)}`;
