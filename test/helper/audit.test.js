@@ -66,7 +66,7 @@ privileged('the audit record', ['sudo', 'perl'], () => {
   it('stands while a pipe is held open, and gets its count though the caller is killed', async () => {
     const [reader, written] = [await Reader.start({ user: 'alice' }), records()];
     const sending = alice([reader.number, 'text'], { input: 'open' });
-    await until(() => reader.received().length > 0);
+    await reader.receives('text\n');
     assert.deepEqual(await written(1), [`terminal=${reader.name} verdict=allowed`]);
     sending.child.kill('SIGKILL');
     assert.match((await written(2))[1], /bytes=5 verdict=allowed error=INTERRUPTED/);

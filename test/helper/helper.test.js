@@ -79,7 +79,7 @@ privileged('an ordinary user', ['sudo', 'su', 'tmux', 'cc'], () => {
   it('stops a pipe held open with exit 3 once a root process appears', async () => {
     const reader = await Reader.start({ user: 'alice' });
     const sending = alice([reader.number, 'before'], { input: 'open' });
-    await until(() => reader.received().length > 0);
+    await reader.receives('before\n');
     run(['perl', '-e', `sysopen(SLAVE, '${reader.path}', 0402); sleep 600`]);
     await fails(sending, 3, /^Permission denied.*\(perl\) has effective uid 0[^]*7 bytes/m);
     await reader.assertReceived('before\n');

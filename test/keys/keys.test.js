@@ -70,7 +70,7 @@ privileged('cursor keys', [], () => {
       0,
       /^Warning: the form of the arrows is a guess. tmux .* did not answer/,
     );
-    await until(() => reader.received().toString() === '\x1b[A', 'the key');
+    await reader.receives('\x1b[A');
   });
 
   it('take the form that is named, and no unknown one', async () => {

@@ -53,7 +53,7 @@ privileged('delivery', [], () => {
   it('exits at a hang-up though its input stays open', async () => {
     const reader = await Reader.start();
     const sending = onpts([reader.number, 'text'], { input: 'open' });
-    await until(() => reader.received().length > 0);
+    await reader.receives('text\n');
     reader.hangUp();
     assert.equal(countIn((await fails(sending, 3, /hung up/)).stderr), 5);
   });

@@ -7,7 +7,7 @@ import { tmux } from '../support/emulators.js';
 import { arbitraryBytes, KiB, MiB } from '../support/payload.js';
 import { bash, fails, onpts, run, succeeds, succeedsQuietly } from '../support/run.js';
 import { conda, privileged, scratchDirectory, sudoRule, unprivileged } from '../support/sandbox.js';
-import { assertSameBytes, processes, Reader, Terminal } from '../support/terminal.js';
+import { processes, Reader, Terminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 const bob = (args, options) => onpts(args, { user: 'bob', ...options });
@@ -117,8 +117,7 @@ unprivileged(
       const popup = await Reader.start({ emulator: { user: 'bob', openWindow } });
       await fails(send([popup.number, 'text']), 1, /^pts\/\d+ is no pane of a tmux server of yours/);
       await succeedsQuietly(bob(['--via', 'master', '-n', popup.number, 'mark']));
-      await until(() => popup.received().length > 0);
-      assertSameBytes(popup.received(), 'mark');
+      await popup.receives('mark');
       await pane.assertReceived('');
     });
   },

@@ -37,7 +37,7 @@ export function tmuxSuite(program) {
     const emulator = startServer();
     const reader = await Reader.start({ emulator });
     const sending = send([reader.number, 'first'], { input: 'open' });
-    await until(() => reader.received().length > 0);
+    await reader.receives('first\n');
     emulator.tell('select-pane', '-d');
     sending.child.stdin.end('second');
     await fails(sending, 3, /input switched off[^]*6 bytes/);

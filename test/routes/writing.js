@@ -45,7 +45,7 @@ export function writingSuite(via, startEmulator) {
   it('lets the terminal go when its window closes under a sender that waits on its pipe', async () => {
     const closing = await reader();
     const sending = send([closing.number, 'text'], { input: 'open' });
-    await until(() => closing.received().length > 0);
+    await closing.receives('text\n');
     closing.hangUp();
     await fails(sending, 3, /hung up[^]*5 bytes/);
     await until(() => closing.leader.exitCode !== null);

@@ -51,9 +51,9 @@ privileged('sending: text is text', [], () => {
   it('types the text at once, and piped input as it comes', async () => {
     const reader = await Reader.start();
     const sending = onpts([reader.number, 'pwd'], { input: 'open' });
-    await until(() => reader.received().toString() === 'pwd\n');
+    await reader.receives('pwd\n');
     sending.child.stdin.write('more');
-    await until(() => reader.received().toString() === 'pwd\nmore');
+    await reader.receives('pwd\nmore');
     sending.child.stdin.end();
     await succeeds(sending);
   });
@@ -68,7 +68,7 @@ privileged('sending: text is text', [], () => {
   it('ends the input of a line reader with Ctrl-D', async () => {
     const reader = await Reader.start({ mode: 'line', program: "sh -c 'cat; echo ended'" });
     await succeedsQuietly(onpts(['-n', reader.number, '\x04']));
-    await until(() => reader.received().toString() === 'ended\n');
+    await reader.receives('ended\n');
   });
 
   it('reports in JSON, and types nothing in a dry run', async () => {

@@ -109,6 +109,14 @@ export class Reader extends Terminal {
     return readFileSync(join(this.directory, 'out'));
   }
 
+  /** Waits until it has got exactly this. Some routes type byte by byte, so a first byte says nothing of the rest. */
+  async receives(text) {
+    await until(
+      () => this.received().toString() === text,
+      () => `${JSON.stringify(text)}, after ${JSON.stringify(this.received().toString())}`,
+    );
+  }
+
   /** Everything that was typed. A mark from the keyboard shows that nothing more is on its way. */
   async allReceived() {
     this.press(MARK);

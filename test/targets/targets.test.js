@@ -29,7 +29,7 @@ privileged('targets', [], () => {
     const [stuck, free] = [await Reader.start({ held: true }), await Reader.start()];
     await succeedsQuietly(onpts(['-n', stuck.number, 'x'.repeat(4095)]));
     const sending = onpts([`${stuck.number},${free.number}`, 'text']);
-    await until(() => free.received().toString() === 'text\n');
+    await free.receives('text\n');
     stuck.release();
     await succeeds(sending);
     await stuck.assertReceived(`${'x'.repeat(4095)}text\n`);
