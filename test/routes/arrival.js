@@ -27,16 +27,19 @@ async function pasteInto(reader) {
 export function signalPastPasteTest(via, user, startEmulator, mode) {
   it(`gets Ctrl-C past 270 KB that were pasted in ${mode} mode, and leaves none of them for the next reader`, async () => {
     const program = `perl -e '$SIG{INT} = sub { exec "cat" }; open(MARK, ">armed"); sleep 600'`;
-    const reader = await Reader.start({
-      emulator: await startEmulator(),
-      mode: 'line',
-      stty: `${MODES[mode]} -echo`,
-      program,
-    });
-    await until(() => existsSync(join(reader.directory, 'armed')));
-    await pasteInto(reader);
-    await fails(onpts(['keys', '--force', '--via', via, reader.number, 'C-c'], { user }), 0, /discarded the input/);
-    await reader.assertReceived('');
+    const emulator = await startEmulator();
+    // A busy machine can hold the emulator up in the middle of its paste. onpts then says so, which settles nothing here.
+    await until(async () => {
+      const reader = await Reader.start({ emulator, mode: 'line', stty: `${MODES[mode]} -echo`, program });
+      await until(() => existsSync(join(reader.directory, 'armed')));
+      await pasteInto(reader);
+      const sending = onpts(['keys', '--force', '--via', via, reader.number, 'C-c'], { user });
+      const { status, stderr } = await sending;
+      if (status === 3 && stderr.includes('More input came')) return false;
+      await fails(sending, 0, /discarded the input/);
+      await reader.assertReceived('');
+      return true;
+    }, 'a paste that does not stall');
   });
 }
 
