@@ -28,7 +28,10 @@ export async function* lineByLine(
   let reader = await readerOf(await context.activity());
   let [lines, isInPaste, keepsUp] = [0, false, reader !== 'busy'];
   const isPaced = (): boolean => keepsUp && lines < MOST_PACED_LINES;
-  const hasReader = async (): Promise<boolean> => (reader = await readerOf(await context.look())) !== 'busy';
+  const look = async (): Promise<Reader> => {
+    if (reader !== 'relay') return readerOf(await context.look());
+    return (await hasNewPrompt()) ? 'relay' : 'busy';
+  };
 
   for await (const chunk of chunks) {
     if (chunk === 'drain') {
@@ -38,8 +41,9 @@ export async function* lineByLine(
     for (let rest = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length); rest.length > 0;) {
       if (typed.isAtLineStart && !isInPaste && lines++ > 0) {
         if (isPaced()) yield 'drain';
-        keepsUp = isPaced() && (await comesInTime(reader === 'relay' ? hasNewPrompt : hasReader, context.signal));
-        if (!keepsUp && reader !== 'relay') reader = 'busy';
+        const next = isPaced() ? await nextReader(look, context.signal) : 'busy';
+        keepsUp = next !== 'busy';
+        if (reader !== 'relay') reader = next;
       }
       const piece = isPaced() && !isInPaste ? rest.subarray(0, lengthOfLine(rest)) : rest;
       const [start, end] = [piece.lastIndexOf(PASTE_START), piece.lastIndexOf(PASTE_END)];
@@ -56,10 +60,10 @@ function lengthOfLine(bytes: Buffer): number {
   return end < 0 ? bytes.length : end + 1;
 }
 
-async function comesInTime(isReady: () => Promise<boolean>, signal?: AbortSignal): Promise<boolean> {
+async function nextReader(look: () => Promise<Reader>, signal?: AbortSignal): Promise<Reader> {
   for (const began = now(); ; await sleep((now() - began) / 4, signal)) {
-    if (await isReady()) return true;
-    if (now() - began > LONGEST_LINE_MS) return false;
+    const reader = await look();
+    if (reader !== 'busy' || now() - began > LONGEST_LINE_MS) return reader;
   }
 }
 
