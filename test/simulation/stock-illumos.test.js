@@ -32,7 +32,8 @@ describe('stock illumos, simulated', () => {
       );
       await cd(shell.name, '/tmp', world.options);
       // Without procfs onpts cannot see the shell arrive, and returns once it has typed.
-      await until(() => shell.leader.cwd === '/tmp');
+      if (!procfs) await until(() => shell.leader.cwd === '/tmp');
+      assert.equal(shell.leader.cwd, '/tmp');
     });
   }
 

@@ -3,7 +3,7 @@ import { afterTest } from './cleanup.js';
 import { grant, onpts, run, succeeds } from './run.js';
 import { scratchDirectory } from './sandbox.js';
 import { sshCommand } from './sshd.js';
-import { kill, processes, SHELLS, Terminal } from './terminal.js';
+import { killAndWait, SHELLS, Terminal } from './terminal.js';
 import { until } from './until.js';
 
 /** The file's text, or undefined while there is none. */
@@ -27,10 +27,7 @@ export async function tmuxPane({ user = 'root', cwd = scratchDirectory() } = {})
   const tmux = ['tmux', '-f', '/dev/null', '-S', `${scratchDirectory()}/socket`];
   const ask = (...words) => succeeds(run([...tmux, ...words], { user, cwd }));
   const [path, server] = (await ask('new', '-dPF', '#{pane_tty} #{pid}', ...SHELLS.bash)).trim().split(' ');
-  afterTest(async () => {
-    kill(Number(server), 'SIGTERM');
-    await until(() => !processes().some(({ pid }) => pid === Number(server)), 'tmux to exit');
-  });
+  afterTest(() => killAndWait(Number(server), 'SIGTERM'));
   await until(async () => /[>#$] ?$/m.test(await ask('capture-pane', '-p')), 'a prompt in the pane');
   return { name: path.slice('/dev/'.length), tmux };
 }

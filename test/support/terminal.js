@@ -164,8 +164,8 @@ export function directoryOf(pid) {
 }
 
 /** A dying process closes its files one by one, and is listed until the last is closed. */
-export async function killAndWait(pid) {
-  kill(pid);
+export async function killAndWait(pid, signal) {
+  kill(pid, signal);
   await until(() => !processes().some((entry) => entry.pid === pid), `process ${pid} to end`);
 }
 
